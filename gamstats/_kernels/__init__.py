@@ -1,0 +1,1 @@
+"""Compiled loops. They release the GIL and know nothing of statistics."""

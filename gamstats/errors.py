@@ -1,0 +1,70 @@
+"""The package's one error and one warning, and help in wording them."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+
+
+class GamstatsError(ValueError):
+    """A refusal that names the column, term or argument, the cause and the remedy.
+
+    Examples
+    --------
+    >>> issubclass(GamstatsError, ValueError)
+    True
+    """
+
+
+class GamstatsWarning(UserWarning):
+    """Something about a result that its reader should know.
+
+    Examples
+    --------
+    >>> issubclass(GamstatsWarning, UserWarning)
+    True
+    """
+
+
+def warn(message: str) -> None:
+    """Issue a `GamstatsWarning` that points at the user's line, however deep the call."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GamstatsWarning, stacklevel=level)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return " Did you mean 'x'?" for the nearest known name, or "" if none is near."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Join items with commas, cutting a long list short."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def one_of(argument: str, value: object, choices: Iterable[str]) -> str:
+    """Return the choice that `value` names or, as in R, uniquely abbreviates; else refuse."""
+    options = list(choices)
+    if isinstance(value, str):
+        if value in options:
+            return value
+        matches = [option for option in options if value and option.startswith(value)]
+        if len(matches) == 1:
+            return matches[0]
+    raise GamstatsError(
+        f"{argument}={value!r} is not known.{suggestion(str(value), options)} "
+        f"Use one of {', '.join(map(repr, options))}."
+    )

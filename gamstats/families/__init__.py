@@ -1,0 +1,1 @@
+"""Response distributions and links, one family a file."""

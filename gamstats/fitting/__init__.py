@@ -1,0 +1,1 @@
+"""From a design, a family and penalties to an immutable estimate."""

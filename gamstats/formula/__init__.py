@@ -1,0 +1,1 @@
+"""R's formula syntax: the tree, its terms and its text."""

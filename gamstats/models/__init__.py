@@ -1,0 +1,1 @@
+"""The fitting functions and the fit objects that users hold."""

@@ -1,0 +1,1 @@
+"""Non-smooth penalties and constraints, one file each."""

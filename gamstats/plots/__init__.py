@@ -1,0 +1,1 @@
+"""Plots: each computes a tidy table, then draws it."""

@@ -1,0 +1,1 @@
+"""Spline bases, one file each."""

@@ -1,0 +1,1 @@
+"""ADMM, IRLS and least squares on a design."""

@@ -1,0 +1,1 @@
+"""R's layout of numbers and tables, as text, HTML, Markdown and LaTeX."""
