@@ -1,10 +1,12 @@
 """R's lm, glm and mgcv for Python."""
 
 from gamstats.errors import GamstatsError, GamstatsWarning
+from gamstats.io.datasets import dataset
 
 __version__ = "0.1.0"
 
 __all__ = [
     "GamstatsError",
     "GamstatsWarning",
+    "dataset",
 ]
