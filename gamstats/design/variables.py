@@ -1,0 +1,86 @@
+"""The two kinds of variable that a model is made of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from gamstats.arrays import BoolArray, FloatArray, IntArray
+
+LOGICAL_LEVELS = ("FALSE", "TRUE")
+
+
+@dataclass(frozen=True, eq=False)
+class Numeric:
+    """Numbers in float64, NaN where missing.
+
+    Attributes
+    ----------
+    values : (n,), or (n, k) for a matrix such as `poly(x, 2)`. Often a view of the snapshot of
+        the data, so never written to.
+    column_names : for a matrix, what R appends to the variable's label to name each column.
+    kind : "number"; "date" for days since 1970; "survival" for `Surv(time, status)`.
+    """
+
+    values: FloatArray
+    column_names: tuple[str, ...] = ()
+    kind: str = "number"
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, rows: IntArray | slice) -> Numeric:
+        return Numeric(self.values[rows], self.column_names, self.kind)
+
+    def missing(self) -> BoolArray:
+        missing = np.isnan(self.values)
+        return missing if missing.ndim == 1 else np.asarray(missing.any(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """Categories: `codes` (int32) index `levels`, and are -1 where missing.
+
+    `kind` is what the values were before they reached the model: "factor", "text" or "logical".
+    A logical always has the levels FALSE and TRUE, used or not.
+    """
+
+    codes: IntArray
+    levels: tuple[str, ...]
+    ordered: bool = False
+    kind: str = "factor"
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def take(self, rows: IntArray | slice) -> Factor:
+        return Factor(self.codes[rows], self.levels, self.ordered, self.kind)
+
+    def missing(self) -> BoolArray:
+        return self.codes < 0
+
+    def counts(self) -> IntArray:
+        """How many rows each level has."""
+        return np.bincount(self.codes + 1, minlength=len(self.levels) + 1)[1:]
+
+    def with_levels(self, levels: tuple[str, ...]) -> Factor:
+        """The same values coded against `levels`; those not among them become missing."""
+        if levels == self.levels:
+            return self
+        position = {level: code for code, level in enumerate(levels)}
+        recode = np.array([*(position.get(level, -1) for level in self.levels), -1], np.int32)
+        return Factor(recode[self.codes], levels, self.ordered, self.kind)
+
+    def without_unused_levels(self) -> Factor:
+        if self.kind == "logical":
+            return self
+        # The spare last place takes the missing values' code of -1.
+        used = np.zeros(len(self.levels) + 1, dtype=bool)
+        used[self.codes] = True
+        pairs = zip(self.levels, used.tolist(), strict=False)
+        return self.with_levels(tuple(level for level, is_used in pairs if is_used))
+
+
+Variable: TypeAlias = Numeric | Factor
