@@ -1,0 +1,114 @@
+"""The base of everything that prints: one description, five views."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.tables import markup
+from gamstats.tables.layouts import anova_table, frame_table
+from gamstats.tables.markup import Part
+from gamstats.tables.table import Table
+
+__all__ = ["AnovaReport", "Part", "Report", "TableReport"]
+
+
+class Report:
+    """A result with R's text, an HTML view, Markdown, LaTeX and a frame.
+
+    A subclass defines `describe` and `to_frame`.
+    """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # @dataclass replaces an inherited __repr__, but leaves one that the class itself has.
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = Report.__repr__  # type: ignore[method-assign]
+
+    def describe(self) -> Iterable[Part]:
+        """The report from top to bottom: lines of text ("" for a blank one) and tables."""
+        raise NotImplementedError
+
+    def to_frame(self) -> pd.DataFrame:
+        """The report's main table, at full precision."""
+        raise NotImplementedError
+
+    def to_markdown(self) -> str:
+        """The report as Markdown with pipe tables."""
+        return markup.as_markdown(self.describe())
+
+    def to_latex(self) -> str:
+        """The report as LaTeX that needs no package."""
+        return markup.as_latex(self.describe())
+
+    def __repr__(self) -> str:
+        return markup.as_text(self.describe())
+
+    def _repr_html_(self) -> str:
+        return markup.as_html(self.describe())
+
+
+@dataclass(frozen=True, eq=False)
+class TableReport(Report):
+    """One table between lines of text. It indexes like its frame: ``table["Pr(>F)"]``."""
+
+    frame: pd.DataFrame
+    heading: tuple[str, ...] = ()
+    footing: tuple[str, ...] = ()
+    digits: int = 7
+
+    def layout(self) -> Table:
+        """How the frame is printed: by default as R prints a data frame."""
+        return frame_table(self.frame, self.digits)
+
+    def describe(self) -> Iterable[Part]:
+        return (*self.heading, self.layout(), *self.footing)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.frame.copy()
+
+    @property
+    def loc(self) -> Any:
+        return self.to_frame().loc
+
+    @property
+    def iloc(self) -> Any:
+        return self.to_frame().iloc
+
+    @property
+    def index(self) -> pd.Index:
+        return self.frame.index
+
+    @property
+    def columns(self) -> pd.Index:
+        return self.frame.columns
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.index), len(self.columns)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.to_frame()[key]
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.frame)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray[Any, Any]:
+        return np.array(self.frame, dtype=dtype)
+
+
+@dataclass(frozen=True, eq=False)
+class AnovaReport(TableReport):
+    """A table of tests, printed as R prints an ``anova`` object."""
+
+    digits: int = 5
+
+    def layout(self) -> Table:
+        return anova_table(self.frame, self.digits)

@@ -1,0 +1,70 @@
+import pickle
+from dataclasses import dataclass
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gamstats.tables.layouts import vector_table
+from gamstats.tables.report import AnovaReport, Report
+
+AWKWARD = r"<script>a|b_c%$d$\e"
+
+
+@pytest.fixture
+def report():
+    frame = pd.DataFrame({"Df": [1.0, 8.0], "Pr(>F)": [0.004, np.nan]}, [AWKWARD, "[Residuals]"])
+    return AnovaReport(frame, ("Title", "", f"Response: {AWKWARD}"))
+
+
+class Page(HTMLParser):
+    def __init__(self, source):
+        super().__init__()
+        self.tags, self.texts = set(), []
+        self.feed(source)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_html_keeps_names_as_text(report):
+    page = Page(report._repr_html_())
+    assert "script" not in page.tags
+    assert {AWKWARD, f"Response: {AWKWARD}", "0.004", "**"} <= set(page.texts)
+
+
+def test_markdown_keeps_names_as_text(report):
+    escaped = r"&lt;script&gt;a\|b\_c%\$d\$\\e"
+    assert f"Response: {escaped}\n" in report.to_markdown()
+    assert f"\n| {escaped} |" in report.to_markdown()
+
+
+def test_latex_keeps_names_as_text(report):
+    escaped = r"\textless{}script\textgreater{}a\textbar{}b\_c\%\$d\$\textbackslash{}e"
+    assert report.to_latex().count(escaped) == 2
+    assert "{[}Residuals{]}" in report.to_latex()
+    assert r"\begin{tabular}{lrrl}" in report.to_latex()
+
+
+def test_a_table_indexes_like_its_frame_and_cannot_be_changed(report):
+    assert report["Pr(>F)"].iloc[0] == report.loc[AWKWARD, "Pr(>F)"] == report.iloc[0, 1] == 0.004
+    assert np.asarray(report).shape == report.shape == (2, 2)
+    report.loc[AWKWARD, "Df"] = 5.0
+    assert report.loc[AWKWARD, "Df"] == 1
+    assert str(pickle.loads(pickle.dumps(report))) == str(report)
+
+
+def test_a_dataclass_report_prints_its_description():
+    @dataclass(frozen=True)
+    class Pair(Report):
+        first: float
+
+        def describe(self):
+            return ["Pair:", vector_table(["a", "b"], [self.first, 2])]
+
+    assert repr(Pair(1.5)) == str(Pair(1.5)) == "Pair:\n  a   b \n1.5 2.0 "
+    assert "<td>1.5</td><td>2.0</td>" in Pair(1.5)._repr_html_()
