@@ -98,7 +98,7 @@ class TableReport(Report):
         return len(self.frame)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.frame)
+        yield from self.frame
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray[Any, Any]:
         return np.array(self.frame, dtype=dtype)

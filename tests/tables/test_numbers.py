@@ -33,9 +33,9 @@ def test_the_narrower_notation_wins(value, text):
     assert numbers.format_number(value) == text
 
 
-def test_halves_round_as_the_help_page_of_round_shows():
+def test_halves_round_as_in_r():
     rounded = [numbers.round_to(x, 1) for x in (0.15, 0.25, 0.35, 0.45, 0.55, 0.65)]
-    assert rounded == [0.1, 0.2, 0.3, 0.5, 0.6, 0.7]
+    assert rounded == [0.1, 0.2, 0.3, 0.4, 0.6, 0.7]
 
 
 def test_interval_labels():

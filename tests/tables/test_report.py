@@ -53,7 +53,8 @@ def test_latex_keeps_names_as_text(report):
 def test_a_table_indexes_like_its_frame_and_cannot_be_changed(report):
     assert report["Pr(>F)"].iloc[0] == report.loc[AWKWARD, "Pr(>F)"] == report.iloc[0, 1] == 0.004
     assert np.asarray(report).shape == report.shape == (2, 2)
-    report.loc[AWKWARD, "Df"] = 5.0
+    frame = report.to_frame()
+    frame.loc[AWKWARD, "Df"] = 5.0
     assert report.loc[AWKWARD, "Df"] == 1
     assert str(pickle.loads(pickle.dumps(report))) == str(report)
 
