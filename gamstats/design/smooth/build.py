@@ -1,0 +1,124 @@
+"""All the smooths of a model, with their blocks of the design."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gamstats.design.smooth.learn import constrained_smooths, learn_columns
+from gamstats.design.smooth.nesting import without_overlaps
+from gamstats.design.smooth.spec import SmoothSettings, SmoothSpec
+from gamstats.design.smooth.term import Smooth, covariates_of
+from gamstats.design.variables import Factor, Variable
+from gamstats.errors import GamstatsError, suggestion, warn
+from gamstats.matrix.blocks import Banded, Block, Dense
+from gamstats.smooths.basis import Columns, Covariate
+from gamstats.smooths.centring import BlockSummary, summarise
+
+
+def build_smooths(
+    specs: Sequence[SmoothSpec],
+    variables: Mapping[str, Variable],
+    first_column: int,
+    settings: SmoothSettings,
+    intercept: bool = True,
+) -> tuple[tuple[Smooth, ...], tuple[Block, ...]]:
+    """Learn the smooths from complete rows.
+
+    There is one block for each spec, so the smooths of a factor `by` share one. `intercept` says
+    whether the parametric columns span a constant.
+    """
+    _check_knots(specs, settings)
+    groups, blocks, column = [], [], first_column
+    for spec in specs:
+        linked = [other for other in specs if spec.link is not None and other.link == spec.link]
+        if linked:
+            spec = _like(spec, linked[0])
+        basis, block, summary = _learn(spec, linked, variables, settings)
+        by = None if spec.by is None else variables[spec.by]
+        group = constrained_smooths(spec, basis, summary, by, settings.select, column)
+        groups.append(group)
+        blocks.append(_term_block(group, block, by))
+        column = group[-1].columns.stop
+    whole = [smooth for group in groups for smooth in group]
+    smooths = without_overlaps(whole, variables, intercept)
+    rest = iter(smooths)
+    kept = (
+        _kept(block, g, [next(rest) for _ in g]) for block, g in zip(blocks, groups, strict=True)
+    )
+    return tuple(smooths), tuple(kept)
+
+
+def _check_knots(specs: Sequence[SmoothSpec], settings: SmoothSettings) -> None:
+    names = [name for spec in specs for name in spec.variables]
+    for name in () if settings.knots is None else settings.knots:
+        if name not in names:
+            warn(
+                f"knots for {name!r} are not used, since no smooth has that covariate."
+                + suggestion(str(name), names)
+            )
+
+
+def _like(spec: SmoothSpec, first: SmoothSpec) -> SmoothSpec:
+    """Smooths with one id take their basis, and any fixed sp, from the first of them."""
+    if len(spec.variables) != len(first.variables):
+        raise GamstatsError(
+            f"{first.label} and {spec.label} share an id, so they need the same number of "
+            "covariates. Give them different ids."
+        )
+    return replace(spec, margins=first.margins, sp=first.sp)
+
+
+def _learn(
+    spec: SmoothSpec,
+    linked: Sequence[SmoothSpec],
+    variables: Mapping[str, Variable],
+    settings: SmoothSettings,
+) -> tuple[Columns, Block, BlockSummary]:
+    covariates = covariates_of(spec.label, spec.variables, variables)
+    if len(linked) < 2:
+        basis, block = learn_columns(spec, covariates, settings)
+        return basis, block, summarise(block)
+    pooled = [covariates_of(other.label, other.variables, variables) for other in linked]
+    together = tuple(_pool(spec, parts) for parts in zip(*pooled, strict=True))
+    basis, block = learn_columns(linked[0], together, settings)
+    n, position = len(covariates[0].values), [s.expressions for s in linked].index(spec.expressions)
+    return basis, block.take(slice(position * n, (position + 1) * n)), summarise(block)
+
+
+def _pool(spec: SmoothSpec, parts: Sequence[Covariate]) -> Covariate:
+    if any(part.levels != parts[0].levels for part in parts):
+        raise GamstatsError(
+            f"{spec.label}: smooths with one id share a basis, so their covariates must all be "
+            "numeric or have the same levels. Leave id out."
+        )
+    return replace(parts[0], values=np.concatenate([part.values for part in parts]))
+
+
+def _term_block(group: Sequence[Smooth], block: Block, by: Variable | None) -> Block:
+    first = group[0]
+    if first.transform is not None:
+        block = block.transformed(first.transform)
+    if by is None:
+        return block
+    if len(group) == 1 or not isinstance(by, Factor):
+        return block.scaled(first.multiplier(by))
+    # Each row belongs to one level, so the levels together are no wider than one.
+    if isinstance(block, Dense):
+        block = Banded(np.zeros(block.n_rows, np.int32), block.values, block.n_columns)
+    place = by.codes - (len(by.levels) - len(group))
+    if len(group) < len(by.levels):
+        block = block.scaled((place >= 0).astype(np.float64))
+    transform = None if block.transform is None else np.kron(np.eye(len(group)), block.transform)
+    start = block.start + np.maximum(place, 0) * block.size
+    return Banded(start, block.values, block.size * len(group), transform)
+
+
+def _kept(block: Block, before: Sequence[Smooth], after: Sequence[Smooth]) -> Block:
+    if all(smooth.keep is None for smooth in after):
+        return block
+    size = before[0].n_columns
+    parts = [np.arange(size) if smooth.keep is None else smooth.keep for smooth in after]
+    return block.select(np.concatenate([part + i * size for i, part in enumerate(parts)]))

@@ -1,0 +1,65 @@
+"""Linear constraints on a smooth, and the sums over rows from which they are learnt."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gamstats._kernels.splines import largest_row_sum, raw_column_sums
+from gamstats.arrays import FloatArray
+from gamstats.matrix.blocks import Block, Dense
+
+
+@dataclass(frozen=True, eq=False)
+class BlockSummary:
+    """All that centring and the scaling of penalties need. Summaries of row chunks add up.
+
+    `row_norm` is the largest sum of absolute values in a row.
+    """
+
+    column_sums: FloatArray
+    row_norm: float
+
+    def __add__(self, other: BlockSummary) -> BlockSummary:
+        norm = max(self.row_norm, other.row_norm)
+        return BlockSummary(self.column_sums + other.column_sums, norm)
+
+
+def summarise(block: Block) -> BlockSummary:
+    return BlockSummary(column_sums(block), _row_norm(block) if block.n_rows else 0.0)
+
+
+def column_sums(block: Block) -> FloatArray:
+    if isinstance(block, Dense) or block.values is None:
+        return block.column_sums()
+    return block.from_raw(raw_column_sums(block.start, block.values, block.size))
+
+
+def _row_norm(block: Block) -> float:
+    if isinstance(block, Dense):
+        sums = np.zeros(block.n_rows)
+        for column in block.values.T:
+            sums += np.abs(column)
+        return float(sums.max())
+    if block.transform is None:
+        return 1.0 if block.values is None else float(np.abs(block.values).sum(axis=1).max())
+    if block.values is None:
+        return float(np.abs(block.transform).sum(axis=1)[block.start].max())
+    return largest_row_sum(block.start, block.values, np.ascontiguousarray(block.transform))
+
+
+def constrained_space(constraint: FloatArray) -> FloatArray:
+    """The (k, k - 1) orthonormal Z such that β = Zγ satisfies `constraint` · β = 0.
+
+    Z is the Householder reflection that R's `qr` makes, less its first column.
+    """
+    length = math.sqrt(constraint @ constraint)
+    if length == 0:
+        return np.eye(len(constraint))[:, 1:]
+    mirror = constraint / math.copysign(length, constraint[0])
+    mirror[0] += 1.0
+    space = mirror[:, None] * (mirror[1:] / -mirror[0])
+    space.ravel()[len(mirror) - 1 :: len(mirror)] += 1.0
+    return space

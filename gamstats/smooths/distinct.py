@@ -1,0 +1,73 @@
+"""The distinct values of covariates, exact or binned."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.smooths.basis import Covariate
+
+# Bins along each axis, for one, two and more covariates, as in Li and Wood (2020).
+_DEFAULT_BINS = (1000, 100, 25)
+_FIRST_LOOK = 5000
+
+
+def distinct_values(x: FloatArray) -> FloatArray:
+    """`np.unique`, without its overhead on short arrays."""
+    ordered = np.sort(x)
+    changes = ordered[1:] != ordered[:-1]
+    return ordered if changes.all() else np.concatenate((ordered[:1], ordered[1:][changes]))
+
+
+def count_distinct(x: FloatArray, enough: int) -> int:
+    """The number of distinct values, or any count that shows there to be `enough`."""
+    count = len(distinct_values(x[:_FIRST_LOOK]))
+    return count if count >= enough else len(distinct_values(x))
+
+
+def distinct_rows(points: FloatArray) -> tuple[FloatArray, IntArray]:
+    """The distinct rows in lexical order, and the position among them of each row."""
+    order = np.lexsort(points.T[::-1])
+    ordered = points[order]
+    first = np.ones(len(points), dtype=bool)
+    first[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    index = np.empty(len(points), dtype=np.int32)
+    index[order] = np.cumsum(first) - 1
+    return ordered[first], index
+
+
+def spread_knots(distinct: FloatArray, count: int) -> FloatArray:
+    """Evenly spaced quantiles of sorted distinct values, the first and last among them."""
+    last = len(distinct) - 1
+    position = np.arange(count) * last / (count - 1)
+    below = position.astype(np.intp)
+    lower = distinct[below]
+    return lower + (position - below) * (distinct[np.minimum(below + 1, last)] - lower)
+
+
+def binned(covariates: Sequence[Covariate], bins: int) -> tuple[tuple[Covariate, ...], IntArray]:
+    """The occupied cells of a grid, and the cell of each row.
+
+    A covariate with at most `bins` distinct values keeps them. Zero asks for the default number.
+    """
+    bins = bins or _DEFAULT_BINS[min(len(covariates), 3) - 1]
+    grids, indices = zip(*(_rounded(c.numbers, bins) for c in covariates), strict=True)
+    if len(covariates) == 1:
+        used = np.bincount(indices[0], minlength=len(grids[0])) > 0
+        cells, index = grids[0][used, None], (np.cumsum(used, dtype=np.int32) - 1)[indices[0]]
+    else:
+        cells, index = distinct_rows(
+            np.stack([g[i] for g, i in zip(grids, indices, strict=True)]).T
+        )
+    return tuple(Covariate(c.name, cells[:, j]) for j, c in enumerate(covariates)), index
+
+
+def _rounded(x: FloatArray, bins: int) -> tuple[FloatArray, IntArray]:
+    if count_distinct(x, bins + 1) <= bins:
+        grid = distinct_values(x)
+        return grid, np.searchsorted(grid, x)
+    low, high = x.min(), x.max()
+    index = ((x - low) * ((bins - 1) / (high - low)) + 0.5).astype(np.int32)
+    return np.linspace(low, high, bins), index

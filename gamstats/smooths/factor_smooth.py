@@ -1,0 +1,93 @@
+"""bs="fs": a random smooth curve for each level of a factor."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.matrix.blocks import Banded, Block
+from gamstats.smooths.basis import Basis, BasisRequest, Covariate
+from gamstats.smooths.choice import learn_basis
+from gamstats.smooths.natural import natural_parameters
+from gamstats.smooths.penalty import SmoothPenalty
+
+
+@dataclass(frozen=True, eq=False)
+class FactorSmooth(Basis):
+    """Copies of one `curve` basis that share their smoothing parameters.
+
+    `transform` makes the curve's penalty a multiple of the identity. Each direction that it
+    leaves free, the constant and then the slope, gets a penalty of its own.
+    """
+
+    code = "fs"
+    multivariate = True
+    takes_factors = True
+    takes_extras = True
+    random = True
+
+    curve: Basis
+    transform: FloatArray
+    factor_position: int
+    levels: tuple[str, ...]
+
+    @classmethod
+    def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
+        factors = [(i, c.levels) for i, c in enumerate(request.covariates) if c.levels is not None]
+        if len(factors) != 1 or len(request.covariates) < 2:
+            raise request.refusal("bs='fs' needs one factor and numbers, as in s(x, f, bs='fs').")
+        position, levels = factors[0]
+        curve, block = _learn_curve(request, position)
+        columns = block.to_array()
+        transform, strength = _diagonalise(columns, curve.penalties[0])
+        rank, k = curve.penalties[0].rank, len(transform)
+        diagonals = [strength * (np.arange(k) < rank), *np.eye(k)[rank:]]
+        penalties = tuple(
+            SmoothPenalty(np.tile(diagonal, len(levels)), np.count_nonzero(diagonal) * len(levels))
+            for diagonal in diagonals
+        )
+        basis = cls(penalties, 0, curve, transform, position, levels)
+        return basis, basis._by_level(columns, request.covariates[position])
+
+    def block(self, covariates: Sequence[Covariate]) -> Banded:
+        numeric = [c for i, c in enumerate(covariates) if i != self.factor_position]
+        columns = self.curve.block(numeric).to_array()
+        return self._by_level(columns, covariates[self.factor_position])
+
+    def _by_level(self, columns: FloatArray, factor: Covariate) -> Banded:
+        codes, k = factor.codes(self.levels), len(self.transform)
+        values = columns @ self.transform
+        values[codes < 0] = 0.0
+        return Banded(np.maximum(codes, 0) * k, values, k * len(self.levels))
+
+
+def _learn_curve(request: BasisRequest, factor_position: int) -> tuple[Basis, Block]:
+    extras = dict(request.xt) if isinstance(request.xt, Mapping) else {"bs": request.xt}
+    code = extras.pop("bs", None) or "tp"
+    numeric = tuple(c for i, c in enumerate(request.covariates) if i != factor_position)
+    curve, block = learn_basis(code, replace(request, covariates=numeric, xt=extras or None))
+    if len(curve.penalties) != 1:
+        raise request.refusal("bs='fs' needs a basis with a single penalty.")
+    return curve, block
+
+
+def _diagonalise(columns: FloatArray, penalty: SmoothPenalty) -> tuple[FloatArray, float]:
+    """The transform, and the multiple of the identity that it makes the penalty.
+
+    The penalised columns together, and the free ones each, get a mean square of one.
+    """
+    gram, rank = columns.T @ columns / len(columns), penalty.rank
+    # The ridge serves where some B-spline has no data.
+    gram += np.eye(len(gram)) * (1e-13 * np.trace(gram))
+    roughness, transform = natural_parameters(gram, penalty.to_array())
+    strength = float(1 / np.mean(1 / roughness[:rank]))
+    transform[:, :rank] *= np.sqrt(strength / roughness[:rank])
+    if rank < len(gram):
+        # Any rotation of the free columns would do, and mgcv leaves the choice to rounding.
+        means = columns.mean(axis=0) @ transform[:, rank:]
+        transform[:, rank:] = transform[:, rank:] @ np.linalg.qr(means[:, None], "complete")[0]
+    return transform, strength

@@ -1,0 +1,250 @@
+"""bs="tp": thin plate regression splines (Wood 2003).
+
+The full spline has a radial function η(‖x - knot‖) at each knot and M polynomials, which its
+penalty leaves free. The matrix E of η between the knots is cut down to its k dominant
+eigenvectors, among which the coefficients must be orthogonal to the polynomials.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gamstats._kernels.splines import odd_power_sums
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.matrix.blocks import Block, Dense
+from gamstats.smooths.basis import Basis, BasisRequest, Covariate
+from gamstats.smooths.distinct import distinct_rows, distinct_values
+from gamstats.smooths.lanczos import dominant_eigenpairs
+from gamstats.smooths.penalty import SmoothPenalty
+from gamstats.smooths.spline import dimension
+from gamstats.smooths.subsample import sampled_points
+
+MAX_KNOTS = 2000
+_PENALISED_DEFAULT = (8, 27, 100)
+_CHUNK_CELLS = 2**15
+
+
+@dataclass(frozen=True, eq=False)
+class ThinPlateSpline(Basis):
+    """An isotropic smooth of d covariates that penalises derivatives of order m.
+
+    Attributes
+    ----------
+    shift : (d,) the means of the covariates, from which knots and polynomials are measured.
+    knots : (u, d), in lexical order.
+    weights : (u, k - M) the radial functions' coefficients in each penalised column.
+    powers : (M, d) the exponents of each polynomial.
+    scales : (M,) the multiplier of each polynomial. Every column has a mean square of one.
+    offsets : the means to take from the columns, where m=c(m, 0) leaves the polynomials out.
+    """
+
+    code = "tp"
+    multivariate = True
+    takes_extras = True
+    dense = True
+
+    order: int
+    shift: FloatArray
+    knots: FloatArray
+    weights: FloatArray
+    powers: IntArray
+    scales: FloatArray
+    offsets: FloatArray | None = None
+
+    @classmethod
+    def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
+        d = len(request.covariates)
+        order = _order(request)
+        powers = _powers(d, order)
+        free = len(powers)
+        k = dimension(request, free + 1, free + _PENALISED_DEFAULT[min(d, 3) - 1])
+        shift = np.array([covariate.numbers.mean() for covariate in request.covariates])
+        knots = _knots(request, shift, k, free + 1)
+        weights, wiggliness = _truncate(knots, order, powers, k)
+        unscaled = cls((), free, order, shift, knots, weights, powers, np.ones(free))
+        columns = unscaled.block(request.covariates).values
+        sizes = np.sqrt(np.einsum("ij,ij->j", columns, columns) / len(columns))
+        if not (np.isfinite(sizes).all() and sizes.all()):
+            raise request.refusal("a covariate is constant, or too large or small to smooth.")
+        columns /= sizes
+        matrix = np.zeros((k, k))
+        matrix[:-free, :-free] = wiggliness / np.outer(sizes[:-free], sizes[:-free])
+        basis = replace(
+            unscaled,
+            penalties=(SmoothPenalty(matrix, k - free),),
+            weights=weights / sizes[:-free],
+            scales=1 / sizes[-free:],
+        )
+        if request.order(1, 1) == 0:
+            return basis._without_polynomials(columns[:, :-free])
+        return basis, Dense(columns)
+
+    def _without_polynomials(self, columns: FloatArray) -> tuple[Self, Block]:
+        k = columns.shape[1]
+        means = columns.mean(axis=0)
+        basis = replace(
+            self,
+            penalties=(SmoothPenalty(self.penalties[0].matrix[:k, :k].copy(), k),),
+            null_space_dimension=0,
+            powers=self.powers[:0],
+            scales=self.scales[:0],
+            offsets=means,
+        )
+        return basis, Dense(columns - means)
+
+    @property
+    def needs_centring(self) -> bool:
+        return self.offsets is None
+
+    def block(self, covariates: Sequence[Covariate]) -> Dense:
+        points = _points(covariates, self.shift)
+        penalised = self.weights.shape[1]
+        columns = np.empty((len(points), penalised + len(self.powers)), order="F")
+        columns[:, :penalised] = _radial_sums(points, self.knots, self.weights, self.order)
+        columns[:, penalised:] = _polynomials(points, self.powers) * self.scales
+        return Dense(columns if self.offsets is None else columns - self.offsets)
+
+
+def _order(request: BasisRequest) -> int:
+    """m, by default the least with 2m > d + 1. As in mgcv, that replaces one with 2m <= d too."""
+    d = len(request.covariates)
+    order = request.order(0, 0)
+    if order < 0:
+        raise request.refusal("m, the order of the penalised derivatives, must be positive.")
+    return order if 2 * order > d else (d + 1) // 2 + 1
+
+
+def _powers(d: int, order: int) -> IntArray:
+    rows = itertools.product(range(order), repeat=d)
+    return np.array([row[::-1] for row in rows if sum(row) < order])
+
+
+def _points(covariates: Sequence[Covariate], shift: FloatArray) -> FloatArray:
+    return np.array([c.numbers - mean for c, mean in zip(covariates, shift, strict=True)]).T
+
+
+def _polynomials(points: FloatArray, powers: IntArray) -> FloatArray:
+    columns = np.ones((len(points), len(powers)), order="F")
+    for j, exponents in enumerate(powers.tolist()):
+        for axis, exponent in enumerate(exponents):
+            if exponent:
+                columns[:, j] *= points[:, axis] ** exponent
+    return columns
+
+
+def _distinct(points: FloatArray) -> FloatArray:
+    if points.shape[1] == 1:
+        return distinct_values(points[:, 0])[:, None]
+    return distinct_rows(points)[0]
+
+
+def _knots(request: BasisRequest, shift: FloatArray, k: int, least: int) -> FloatArray:
+    extras = request.extras("max.knots", "seed")
+    most, seed = extras.get("max.knots", MAX_KNOTS), extras.get("seed", 1)
+    if not all(isinstance(v, int | float) and math.isfinite(v) for v in (most, seed)):
+        raise request.refusal("max.knots and seed in xt must each be one number.")
+    points = _distinct(_points(request.covariates, shift))
+    request.require_distinct(k, len(points), least)
+    if any(covariate.name in request.knots for covariate in request.covariates):
+        points = _given_knots(request, shift)
+    elif len(points) > most:
+        points = sampled_points(points, max(int(most), 1), int(seed))
+    if len(points) < k:
+        raise request.refusal(
+            f"there are only {len(points)} knots for a basis of dimension k={k}. Lower k, or give "
+            "more through knots= or xt=list(max.knots=)."
+        )
+    return points
+
+
+def _given_knots(request: BasisRequest, shift: FloatArray) -> FloatArray:
+    given = [request.knots_of(covariate) for covariate in request.covariates]
+    columns = [knots for knots in given if knots is not None]
+    if len(columns) < len(given) or len({len(knots) for knots in columns}) > 1:
+        raise request.refusal("knots must hold the same number of values for each covariate.")
+    return _distinct(np.column_stack(columns) - shift)
+
+
+def _radial_constant(order: int, d: int) -> float:
+    if d % 2:
+        return float(
+            math.gamma(d / 2 - order) / (4**order * math.pi ** (d / 2) * math.gamma(order))
+        )
+    sign = -1 if (order + 1 + d // 2) % 2 else 1
+    factorials = math.gamma(order) * math.gamma(order - d // 2 + 1)
+    return float(sign / (2 ** (2 * order - 1) * math.pi ** (d / 2) * factorials))
+
+
+def _radial(points: FloatArray, knots: FloatArray, order: int) -> FloatArray:
+    """η between each point and each knot, but for its constant factor."""
+    d = knots.shape[1]
+    squares = np.full((len(points), len(knots)), np.finfo(float).tiny)
+    for axis in range(d):
+        gaps = np.subtract.outer(points[:, axis], knots[:, axis])
+        squares += np.square(gaps, out=gaps)
+    values = np.sqrt(squares) if d % 2 else np.log(squares) * 0.5
+    for _ in range((2 * order - d) // 2):
+        values *= squares
+    return values
+
+
+def _chunks(rows: int, knots: int) -> list[slice]:
+    """Runs of rows whose distances to the knots fit in the cache."""
+    step = max(_CHUNK_CELLS // knots, 1)
+    return [slice(first, first + step) for first in range(0, max(rows, 1), step)]
+
+
+def _radial_sums(
+    points: FloatArray, knots: FloatArray, weights: FloatArray, order: int
+) -> FloatArray:
+    d = knots.shape[1]
+    weights = np.ascontiguousarray(weights * _radial_constant(order, d))
+    if d == 1:
+        line = np.ascontiguousarray(knots[:, 0])
+        return odd_power_sums(points[:, 0], line, weights, 2 * order - 1)
+    distinct, index = distinct_rows(points)
+    knots = np.asfortranarray(knots)
+    parts = [
+        _radial(distinct[at], knots, order) @ weights for at in _chunks(len(distinct), len(knots))
+    ]
+    return np.concatenate(parts)[index]
+
+
+def _eigenpairs(knots: FloatArray, order: int, k: int) -> tuple[FloatArray, FloatArray]:
+    u, d = knots.shape
+    if d == 1:
+        return dominant_eigenpairs(lambda v: _radial_sums(knots, knots, v, order), u, k, width=1)
+    matrix = np.empty((u, u))
+    for rows in _chunks(u, u):
+        matrix[rows] = _radial(knots[rows], knots, order) * _radial_constant(order, d)
+    return dominant_eigenpairs(lambda v: matrix @ v, u, k, width=4)
+
+
+def _truncate(
+    knots: FloatArray, order: int, powers: IntArray, k: int
+) -> tuple[FloatArray, FloatArray]:
+    """The radial coefficients of the k - M penalised columns, and their penalty."""
+    polynomials = _polynomials(knots, powers)
+    if len(knots) == k:
+        weights = _complement(polynomials)
+        wiggliness = weights.T @ _radial_sums(knots, knots, weights, order)
+    else:
+        values, vectors = _eigenpairs(knots, order, k)
+        allowed = _complement(vectors.T @ polynomials)
+        weights, wiggliness = vectors @ allowed, (allowed.T * values) @ allowed
+    return weights, (wiggliness + wiggliness.T) / 2
+
+
+def _complement(columns: FloatArray) -> FloatArray:
+    """An orthonormal basis of what is orthogonal to the columns.
+
+    Reflecting on to the last axes, not the first, gives mgcv's coefficients.
+    """
+    rotation = np.linalg.qr(columns[::-1], mode="complete")[0]
+    return rotation[::-1, ::-1][:, : -columns.shape[1]]
