@@ -1,5 +1,6 @@
-"""Design matrices held as column blocks."""
+"""Design matrices held as column blocks, and factors of their Gram matrices."""
 
 from gamstats.matrix.blocks import Banded, Block, Dense
+from gamstats.matrix.design import Design
 
-__all__ = ["Banded", "Block", "Dense"]
+__all__ = ["Banded", "Block", "Dense", "Design"]
