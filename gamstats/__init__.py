@@ -2,6 +2,7 @@
 
 from gamstats.errors import GamstatsError, GamstatsWarning
 from gamstats.io.datasets import dataset
+from gamstats.io.reading.table import read_table
 
 __version__ = "0.1.0"
 
@@ -9,4 +10,5 @@ __all__ = [
     "GamstatsError",
     "GamstatsWarning",
     "dataset",
+    "read_table",
 ]

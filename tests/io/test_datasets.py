@@ -25,3 +25,9 @@ def test_rs_capitals_are_accepted():
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(GamstatsError, match="Did you mean 'mtcars'"):
         dataset("mtcar")
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("*.csv")), ids=lambda path: path.stem)
+def test_each_table_is_credited(path):
+    credits = (DATA / "README.md").read_text(encoding="utf-8")
+    assert f"| `{path.stem}` | {len(dataset(path.stem))} |" in credits

@@ -1,0 +1,1 @@
+"""From a file to a frame: bytes, text, cells, then typed columns."""
