@@ -55,11 +55,21 @@ def constrained_space(constraint: FloatArray) -> FloatArray:
 
     Z is the Householder reflection that R's `qr` makes, less its first column.
     """
-    length = math.sqrt(constraint @ constraint)
-    if length == 0:
-        return np.eye(len(constraint))[:, 1:]
-    mirror = constraint / math.copysign(length, constraint[0])
+    k = len(constraint)
+    if constraint.min() != 0:
+        return _reflection(constraint)
+    # As in mgcv, B-splines and regions that the constraint does not involve stay as they are.
+    involved = np.flatnonzero(constraint)
+    if not len(involved):
+        return np.eye(k)[:, 1:]
+    space = np.eye(k)
+    space[np.ix_(involved, involved[:-1])] = _reflection(constraint[involved])
+    return np.delete(space, involved[-1], axis=1)
+
+
+def _reflection(constraint: FloatArray) -> FloatArray:
+    mirror = constraint / math.copysign(math.sqrt(constraint @ constraint), constraint[0])
     mirror[0] += 1.0
-    space = mirror[:, None] * (mirror[1:] / -mirror[0])
+    space: FloatArray = mirror[:, None] * (mirror[1:] / -mirror[0])
     space.ravel()[len(mirror) - 1 :: len(mirror)] += 1.0
     return space

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gamstats.errors import suggestion
-from gamstats.matrix.blocks import Banded, Block
+from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.smooths.basis import BASES, Basis, BasisRequest
 from gamstats.smooths.distinct import binned
 
@@ -27,7 +27,10 @@ def learn_basis(code: object, request: BasisRequest) -> tuple[Basis, Block]:
         return kind.learn(request)
     grid, index = binned(request.covariates, request.bins)
     basis, block = kind.learn(replace(request, covariates=grid))
-    return basis, Banded(index, None, block.n_rows, block.to_array())
+    rounded = Banded(index, None, block.n_rows, block.to_array())
+    # Two binned blocks meet in a table of bins by bins, which with few rows is the larger.
+    pays = rounded.n_rows * rounded.n_columns >= rounded.size**2
+    return basis, rounded if pays else Dense(rounded.to_array())
 
 
 def _check(kind: type[Basis], request: BasisRequest) -> None:

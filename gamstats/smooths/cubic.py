@@ -8,7 +8,7 @@ from typing import Self
 from gamstats._kernels.splines import natural_spline
 from gamstats.matrix.blocks import Block
 from gamstats.smooths.basis import BasisRequest
-from gamstats.smooths.distinct import distinct_values, spread_knots
+from gamstats.smooths.distinct import spread_knots
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.spline import SplineBasis, dimension, given_knots
 
@@ -23,10 +23,8 @@ class CubicSpline(SplineBasis):
     @classmethod
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
         k = dimension(request, least=3)
-        distinct = distinct_values(request.covariates[0].numbers)
-        request.require_distinct(k, len(distinct), least=3)
+        quantiles, distinct = spread_knots(request.covariates[0].numbers, k)
+        request.require_distinct(k, distinct, least=3)
         knots = given_knots(request, k)
-        padded, transform, matrix = natural_spline(
-            spread_knots(distinct, k) if knots is None else knots
-        )
+        padded, transform, matrix = natural_spline(quantiles if knots is None else knots)
         return cls((SmoothPenalty(matrix, k - 2),), 2, padded, 3, transform).with_block(request)

@@ -11,7 +11,7 @@ from gamstats._kernels.splines import bspline_rows
 from gamstats.arrays import FloatArray
 from gamstats.matrix.blocks import Banded, Block
 from gamstats.smooths.basis import BasisRequest
-from gamstats.smooths.distinct import distinct_values, spread_knots
+from gamstats.smooths.distinct import count_distinct, spread_knots
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.spline import SplineBasis, dimension, given_knots, periodic_knots, wrapping
 
@@ -36,13 +36,14 @@ class CyclicCubicSpline(SplineBasis):
 
 def _knots(request: BasisRequest, k: int) -> FloatArray:
     given = given_knots(request, 2, k)
-    distinct = distinct_values(request.covariates[0].numbers)
+    x = request.covariates[0].numbers
+    distinct = count_distinct(x, k)
     if given is not None and len(given) == k:
-        request.require_distinct(k, len(distinct), least=4, spare=2)
+        request.require_distinct(k, distinct, least=4, spare=2)
         return given
-    points = distinct if given is None else np.union1d(distinct, given)
-    request.require_distinct(k, len(distinct), least=4, spare=len(points) - len(distinct))
-    return spread_knots(points, k)
+    knots, points = spread_knots(x if given is None else np.concatenate((x, given)), k)
+    request.require_distinct(k, distinct, least=4, spare=points - distinct)
+    return knots
 
 
 def _curvature_penalty(gaps: FloatArray) -> FloatArray:

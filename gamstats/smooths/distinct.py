@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gamstats._kernels.quantiles import bucketed_quantiles, sorted_quantiles
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.smooths.basis import Covariate
 
 # Bins along each axis, for one, two and more covariates, as in Li and Wood (2020).
 _DEFAULT_BINS = (1000, 100, 25)
 _FIRST_LOOK = 5000
+_WORTH_BUCKETS = 20_000
 
 
 def distinct_values(x: FloatArray) -> FloatArray:
@@ -38,13 +40,11 @@ def distinct_rows(points: FloatArray) -> tuple[FloatArray, IntArray]:
     return ordered[first], index
 
 
-def spread_knots(distinct: FloatArray, count: int) -> FloatArray:
-    """Evenly spaced quantiles of sorted distinct values, the first and last among them."""
-    last = len(distinct) - 1
-    position = np.arange(count) * last / (count - 1)
-    below = position.astype(np.intp)
-    lower = distinct[below]
-    return lower + (position - below) * (distinct[np.minimum(below + 1, last)] - lower)
+def spread_knots(x: FloatArray, count: int) -> tuple[FloatArray, int]:
+    """Evenly spaced quantiles of the distinct values, from least to greatest, and their number."""
+    if len(x) < _WORTH_BUCKETS:
+        return sorted_quantiles(np.sort(x), count)
+    return bucketed_quantiles(x, count)
 
 
 def binned(covariates: Sequence[Covariate], bins: int) -> tuple[tuple[Covariate, ...], IntArray]:

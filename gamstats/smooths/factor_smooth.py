@@ -47,7 +47,7 @@ class FactorSmooth(Basis):
         rank, k = curve.penalties[0].rank, len(transform)
         diagonals = [strength * (np.arange(k) < rank), *np.eye(k)[rank:]]
         penalties = tuple(
-            SmoothPenalty(np.tile(diagonal, len(levels)), np.count_nonzero(diagonal) * len(levels))
+            SmoothPenalty(np.tile(diagonal, len(levels)), int((diagonal > 0).sum()) * len(levels))
             for diagonal in diagonals
         )
         basis = cls(penalties, 0, curve, transform, position, levels)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -94,7 +95,8 @@ def _pool(spec: SmoothSpec, parts: Sequence[Covariate]) -> Covariate:
             f"{spec.label}: smooths with one id share a basis, so their covariates must all be "
             "numeric or have the same levels. Leave id out."
         )
-    return replace(parts[0], values=np.concatenate([part.values for part in parts]))
+    values: Any = np.concatenate([part.values for part in parts])
+    return replace(parts[0], values=values)
 
 
 def _term_block(group: Sequence[Smooth], block: Block, by: Variable | None) -> Block:

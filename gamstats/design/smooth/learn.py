@@ -91,7 +91,7 @@ def _constraint(
         if basis.random:
             raise GamstatsError(f"{spec.label}: a random effect takes no pc. Leave it out.")
         point = zip(spec.variables, spec.point, strict=True)
-        return basis.block([Covariate(name, np.array([x])) for name, x in point]).to_array()[0]
+        return basis.block([Covariate(name, np.array([x])) for name, x in point]).column_sums()
     if by is not None and _levels(spec, by) == [None]:
         # A varying coefficient has a level of its own to estimate.
         values = by.codes if isinstance(by, Factor) else by.values

@@ -66,7 +66,7 @@ def _redundant(
         chunk = {name: variables[name].take(rows) for s in together for name in s.inputs}
         parts = [member.block(chunk).to_array() for member in together]
         columns = np.hstack([np.ones((len(parts[0]), int(intercept))), *parts])
-        factor = np.linalg.qr(np.vstack((factor, columns)), mode="r")
+        factor = qr(np.vstack((factor, columns)), mode="r")[0][:width]
         if first == 0 and n > _CHUNK_ROWS and not len(_dependent(factor, smooth.n_columns)):
             break  # Columns that are independent on some rows are so on all.
     return _dependent(factor, smooth.n_columns)

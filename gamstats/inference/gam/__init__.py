@@ -1,0 +1,1 @@
+"""Tests, checks and tidy estimates for additive models."""

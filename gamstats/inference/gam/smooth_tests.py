@@ -1,0 +1,117 @@
+"""Tests that a smooth is zero, from a fit's matrices."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import qr
+
+from gamstats.arrays import BoolArray, FloatArray
+from gamstats.inference.distributions import f_p
+from gamstats.inference.gam.davies import mixture_tail
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+class SmoothTest(NamedTuple):
+    """A statistic on the χ² scale, its reference degrees of freedom, and its p-value."""
+
+    statistic: float
+    df: float
+    p_value: float
+
+
+UNTESTED = SmoothTest(math.nan, math.nan, math.nan)
+
+
+def matrix_root(matrix: FloatArray) -> FloatArray:
+    """A square R with RᵀR equal to a positive semi-definite matrix, however that is scaled."""
+    sizes = np.sqrt(np.diag(matrix).clip(0))
+    inverse = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+    values, vectors = np.linalg.eigh(matrix * np.outer(inverse, inverse))
+    values[values < len(values) * _EPSILON * values[-1]] = 0.0
+    return np.asarray((vectors * np.sqrt(values)).T * sizes)
+
+
+def wald_test(
+    coef: FloatArray, covariance: FloatArray, gram: FloatArray, rank: float, df_residual: float
+) -> SmoothTest:
+    """Wood's (2013a) test of the smooth's values, through a pseudo-inverse of fractional `rank`.
+
+    `gram` is the smooth's block of XᵀWX. `df_residual` is infinite if the scale is known.
+    """
+    root = matrix_root(gram)
+    values, vectors = np.linalg.eigh(root @ covariance @ root.T)
+    usable = int(np.count_nonzero(values > values[-1] * _EPSILON**0.9))
+    if not usable:
+        return UNTESTED
+    rank = min(rank, usable)
+    whole, count = max(math.floor(rank), 1), max(math.ceil(rank), 1)
+    values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
+    vectors = vectors * np.where(root[:, 0] @ vectors < 0, -1.0, 1.0)
+    scores = (root @ coef) @ vectors / np.sqrt(values)
+    if whole == count:
+        statistic = float(scores @ scores)
+        return SmoothTest(statistic, rank, float(f_p(statistic / count, count, df_residual)))
+    fraction = rank - whole
+    squares = float(scores[:-1] @ scores[:-1] + fraction * scores[-1] ** 2)
+    cross = math.sqrt(2 * fraction * (1 - fraction)) * float(scores[-2] * scores[-1])
+    larger = (1 + fraction + math.sqrt(1 - fraction**2)) / 2
+    weights = np.array([*[1.0] * (whole - 1), larger, 1 + fraction - larger])
+    # The cross term's sign rests on those of two eigenvectors, so both signs are averaged.
+    tails = [_tail(squares + sign * cross, weights, df_residual) for sign in (1, -1)]
+    return SmoothTest(squares + cross, rank, float(np.clip(np.mean(tails), 0, 1)))
+
+
+def variance_component_test(
+    coef: FloatArray,
+    unscaled: FloatArray,
+    gram: FloatArray,
+    penalty: FloatArray,
+    columns: slice,
+    random: BoolArray,
+    scale: float,
+    df_residual: float,
+) -> SmoothTest:
+    """Wood's (2013b) likelihood ratio test for a term that can be penalised to zero.
+
+    The matrices are the whole model's: `unscaled` is (XᵀWX + S)⁻¹, `gram` XᵀWX and `penalty` S.
+    `random` marks the other random effects, which add to the variance of the data.
+    """
+    if random.any():
+        across = gram[random]
+        gram = (
+            gram
+            + across.T @ np.linalg.pinv(penalty[np.ix_(random, random)], hermitian=True) @ across
+        )
+    tested = np.zeros(len(coef), dtype=bool)
+    tested[columns] = True
+    estimable = np.diag(unscaled) > 0
+    others, tested = (
+        np.flatnonzero(estimable & ~tested & ~random),
+        np.flatnonzero(tested & estimable),
+    )
+    if not len(tested):
+        return UNTESTED
+    order = np.ix_(*[np.concatenate((others, tested))] * 2)
+    stacked = np.vstack((matrix_root(gram[order]), matrix_root(penalty[order])))
+    root = qr(stacked, mode="r")[0][len(others) : stacked.shape[1], len(others) :]
+    statistic = float(np.sum((root @ coef[tested]) ** 2) / scale)
+    influence = root @ unscaled[tested]
+    weights = np.linalg.eigvalsh(influence @ gram @ influence.T)
+    weights = weights[weights > weights[-1] * _EPSILON**0.8]
+    if not len(weights):
+        return UNTESTED
+    p_value = float(np.clip(_tail(statistic, weights, df_residual), 0, 1))
+    return SmoothTest(statistic, len(weights), p_value)
+
+
+def _tail(statistic: float, weights: FloatArray, df_residual: float) -> float:
+    if statistic <= 0:
+        return 1.0
+    if math.isinf(df_residual):
+        return mixture_tail(statistic, weights)
+    df = max(1, round(df_residual))
+    return mixture_tail(0.0, [*weights, -statistic / df], [*np.ones(len(weights)), df])
