@@ -40,23 +40,48 @@ class Numeric:
 
 
 @dataclass(frozen=True, eq=False)
+class Contrast:
+    """A choice of contrasts, made before the factor's levels are final.
+
+    Attributes
+    ----------
+    scheme : "treatment", "sum", "helmert", "poly", "SAS", "sdif" or "matrix".
+    reference : the level left out, by name.
+    position : the same, counted from 0; used if no level is called `reference`.
+    matrix, row_names, column_names : for the scheme "matrix"; the names may be empty.
+    how_many : the number of columns wanted; 0 for a full set, None for as many as come.
+    numbered : whether columns are named by the level's number, as after R's `C(f, base = 2)`.
+    """
+
+    scheme: str
+    reference: str | None = None
+    position: int | None = None
+    matrix: FloatArray | None = None
+    row_names: tuple[str, ...] = ()
+    column_names: tuple[str, ...] = ()
+    how_many: int | None = None
+    numbered: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Factor:
     """Categories: `codes` (int32) index `levels`, and are -1 where missing.
 
     `kind` is what the values were before they reached the model: "factor", "text" or "logical".
-    A logical always has the levels FALSE and TRUE, used or not.
+    A logical always has the levels FALSE and TRUE, used or not. `contrast` is set by `C()`.
     """
 
     codes: IntArray
     levels: tuple[str, ...]
     ordered: bool = False
     kind: str = "factor"
+    contrast: Contrast | None = None
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def take(self, rows: IntArray | slice) -> Factor:
-        return Factor(self.codes[rows], self.levels, self.ordered, self.kind)
+        return Factor(self.codes[rows], self.levels, self.ordered, self.kind, self.contrast)
 
     def missing(self) -> BoolArray:
         return self.codes < 0
@@ -71,7 +96,7 @@ class Factor:
             return self
         position = {level: code for code, level in enumerate(levels)}
         recode = np.array([*(position.get(level, -1) for level in self.levels), -1], np.int32)
-        return Factor(recode[self.codes], levels, self.ordered, self.kind)
+        return Factor(recode[self.codes], levels, self.ordered, self.kind, self.contrast)
 
     def without_unused_levels(self) -> Factor:
         if self.kind == "logical":

@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import math
+from enum import Enum, auto
 
 from gamstats.formula import grammar
 from gamstats.formula.syntax import Call, Keyword, Name, Node, Number, Sum, Text
 from gamstats.formula.tokens import ESCAPES
 
 _TIGHT = frozenset({"/", "^", ":", "%%", "%/%"})
-_UNBROKEN = frozenset({"~"})
 _ESCAPED = {ord(letter): "\\" + code for code, letter in ESCAPES.items()} | {ord("\\"): "\\\\"}
-_BREAK = None  # Among the pieces of text: a line may end here.
-_Pieces = list[str | None]
+
+
+class _Mark(Enum):
+    """Among the pieces of text: where a line may end, and the extent of its indentation."""
+
+    OPEN = auto()
+    BREAK = auto()
+    CLOSE = auto()
+
+
+_Pieces = list[str | _Mark]
 
 
 def deparse(node: Node) -> str:
@@ -26,18 +35,25 @@ def deparse(node: Node) -> str:
     """
     if isinstance(node, Name):
         return quote_name(node.name)
-    return "".join(filter(None, _pieces(node)))
+    return "".join(piece for piece in _pieces(node) if isinstance(piece, str))
 
 
 def deparse_lines(node: Node, width: int = 60) -> list[str]:
     """R's text in lines, each ending at the first chance after `width` characters."""
     lines, used = [""], 0
+    indented = [False]  # Each open construct indents its later lines from its first break on.
     for piece in _pieces(node):
-        if piece is not _BREAK:
+        if isinstance(piece, str):
             lines[-1] += piece
             used += len(piece.encode(errors="replace"))
+        elif piece is _Mark.OPEN:
+            indented.append(False)
+        elif piece is _Mark.CLOSE:
+            indented.pop()
         elif used > width:
-            lines.append("    ")
+            indented[-1] = True
+            depth = sum(indented)
+            lines.append("    " * min(depth, 4) + "  " * max(depth - 4, 0))
             used = 0
     return lines
 
@@ -93,7 +109,7 @@ def _pieces(node: Node) -> _Pieces:
         case Sum():
             pieces = _operand(node.arguments[0], grammar.SUM)
             for sign, operand in zip(node.signs, node.arguments[1:], strict=True):
-                pieces += [f" {sign} ", _BREAK, *_operand(operand, grammar.SUM + 1, True)]
+                pieces += [f" {sign} ", *_breakable(_operand(operand, grammar.SUM + 1, True))]
             return pieces
     return _call(node) if _precedence(node) == grammar.ATOM else _operation(node)
 
@@ -103,11 +119,16 @@ def _operation(node: Call) -> _Pieces:
     if len(node.arguments) == 1:
         return [operator, *_operand(node.arguments[0], precedence, True)]
     from_right = precedence == grammar.POWER
-    middle: _Pieces = [operator] if operator in _TIGHT else [f" {operator} "]
-    if operator not in _TIGHT and operator not in _UNBROKEN:
-        middle.append(_BREAK)
     left = _operand(node.arguments[0], precedence + from_right)
-    return [*left, *middle, *_operand(node.arguments[1], precedence + (not from_right), True)]
+    right = _operand(node.arguments[1], precedence + (not from_right), True)
+    if operator in _TIGHT:
+        return [*left, operator, *right]
+    unbroken = precedence in (grammar.TILDE, grammar.SPECIAL)
+    return [*left, f" {operator} ", *(right if unbroken else _breakable(right))]
+
+
+def _breakable(pieces: _Pieces) -> _Pieces:
+    return [_Mark.OPEN, _Mark.BREAK, *pieces, _Mark.CLOSE]
 
 
 def _call(node: Call) -> _Pieces:
@@ -124,11 +145,11 @@ def _call(node: Call) -> _Pieces:
 
 
 def _arguments(items: list[tuple[str | None, Node]]) -> _Pieces:
-    pieces: _Pieces = []
+    pieces: _Pieces = [_Mark.OPEN]
     for position, (name, argument) in enumerate(items):
         if position:
-            pieces += [", ", _BREAK]
+            pieces += [", ", _Mark.BREAK]
         if name is not None:
             pieces.append(f"{quote_name(name)} = ")
         pieces += _pieces(argument)
-    return pieces
+    return [*pieces, _Mark.CLOSE]

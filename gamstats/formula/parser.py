@@ -101,14 +101,18 @@ class _Parser:
             return self.named_call(token, depth)
         return Name(token.text, token.place)
 
-    def named_call(self, token: Token, depth: int) -> Call:
+    def named_call(self, token: Token, depth: int) -> Call | Name:
         name = token.text
         if name in grammar.CONTROL_WORDS:
             advice = "Use ifelse(), or supply your own function through env=."
             raise error_at(token.place, f"A formula cannot hold R's {name!r}. {advice}")
         if name in ("(", "[", "[[", "$", "!") or grammar.binary_precedence(name):
             raise error_at(token.place, f"Write {name!r} as an operator, not as a function.")
-        return self.call(name, token, self.take(), depth)
+        call = self.call(name, token, self.take(), depth)
+        match call:
+            case Call("Q", (Text(quoted, place),)) if quoted:  # patsy's back-quotes.
+                return Name(quoted, place)
+        return call
 
     def extraction(self, source: Node, depth: int) -> Call:
         """`x$name`, `x[i]`, `x[, j]` or `x[[i]]`. An empty index is the empty name."""

@@ -54,6 +54,11 @@ class Smooth:
         """The labels of all the variables that `block` reads."""
         return self.variables if self.by is None else (*self.variables, self.by)
 
+    @property
+    def open_inputs(self) -> tuple[str, ...]:
+        """The covariates, whose new levels are left to the basis; those of `by` are refused."""
+        return tuple(label for label in self.variables if label != self.by)
+
     def curve(self, variables: Mapping[str, Variable]) -> Block:
         """The columns as if `by` were 1, or at this smooth's level, on every row."""
         block = self.basis.block(covariates_of(self.label, self.variables, variables))

@@ -1,0 +1,102 @@
+"""R's `as.` functions, and what can be done with text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from gamstats.design.functions.factors import refuse_unseen
+from gamstats.design.functions.operators import truth
+from gamstats.design.functions.registry import State, register
+from gamstats.design.text_numbers import parse_levels
+from gamstats.design.values import (
+    as_factor,
+    dates_from_text,
+    is_text,
+    logical,
+    number_vector,
+    numbers,
+    per_level,
+    string,
+    text,
+    vector,
+    whole,
+)
+from gamstats.design.variables import Factor, Numeric
+
+_TRUTH_WORDS = dict.fromkeys(("TRUE", "true", "True", "T"), 1.0) | dict.fromkeys(
+    ("FALSE", "false", "False", "F"), 0.0
+)
+
+
+def _apply_numeric(state: State, x: object) -> Numeric:
+    """A factor gives its level's number, and text the number that it spells."""
+    if state["levels"] is not None:
+        factor = refuse_unseen(as_factor(x), state["levels"], "The factor")
+        return Numeric(per_level(factor, np.arange(1, len(factor.levels) + 1)))
+    if isinstance(x, Factor) and is_text(x):
+        return Numeric(per_level(x, parse_levels(x)))
+    return Numeric(number_vector(x))
+
+
+def _apply_integer(state: State, x: object) -> Numeric:
+    return Numeric(np.trunc(_apply_numeric(state, x).values))
+
+
+@register("as.numeric", "as.double", apply=_apply_numeric, takes_text=True)
+@register("as.integer", apply=_apply_integer, takes_text=True)
+def _learn_numbering(x: object) -> State:
+    return {"levels": x.levels if isinstance(x, Factor) and x.kind == "factor" else None}
+
+
+@register("as.vector", "as.matrix", "drop")
+def _unchanged(x: object) -> object:
+    return vector(x)
+
+
+@register("as.logical")
+def _as_logical(x: object) -> Factor:
+    if isinstance(x, Factor) and is_text(x):
+        values = per_level(x, np.array([_TRUTH_WORDS.get(level, np.nan) for level in x.levels]))
+    else:
+        values = truth(x)
+    return logical(values == 1, np.isnan(values))
+
+
+@register("as.Date", takes_text=True)
+def _as_date(x: object) -> Numeric:
+    if isinstance(x, Factor) and is_text(x):
+        x = dates_from_text(x.without_unused_levels())
+    return Numeric(np.floor(numbers(x)), kind="date")
+
+
+def _relabelled(change: Callable[[str], str], x: object) -> Factor:
+    factor = as_factor(x).without_unused_levels()
+    return text(factor.codes, [change(level) for level in factor.levels])
+
+
+register("as.character", takes_text=True)(partial(_relabelled, str))
+register("tolower", takes_text=True)(partial(_relabelled, str.lower))
+register("toupper", takes_text=True)(partial(_relabelled, str.upper))
+register("trimws", takes_text=True)(partial(_relabelled, str.strip))
+
+
+@register("substr", takes_text=True)
+def _substr(x: object, start: object, stop: object) -> Factor:
+    first, last = whole(start, "start", 1), whole(stop, "stop")
+    return _relabelled(lambda level: level[first - 1 : last], x)
+
+
+@register("nchar", takes_text=True)
+def _nchar(x: object) -> Numeric:
+    factor = as_factor(x)
+    return Numeric(per_level(factor, np.array([len(level) for level in factor.levels])))
+
+
+@register("startsWith", takes_text=True)
+def _starts_with(x: object, prefix: object) -> Factor:
+    factor, start = as_factor(x), string(prefix, "prefix")
+    values = per_level(factor, np.array([level.startswith(start) for level in factor.levels]))
+    return logical(values == 1, np.isnan(values))
