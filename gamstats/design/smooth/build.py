@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from gamstats.errors import GamstatsError, suggestion, warn
 from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.smooths.basis import Columns, Covariate
 from gamstats.smooths.centring import BlockSummary, summarise
+from gamstats.smooths.distinct import distinct_rows
 
 
 def build_smooths(
@@ -36,7 +36,8 @@ def build_smooths(
     for spec in specs:
         linked = [other for other in specs if spec.link is not None and other.link == spec.link]
         if linked:
-            spec = _like(spec, linked[0])
+            # Smooths with one id take their basis, and any fixed sp, from the first of them.
+            spec = replace(spec, margins=linked[0].margins, sp=linked[0].sp)
         basis, block, summary = _learn(spec, linked, variables, settings)
         by = None if spec.by is None else variables[spec.by]
         group = constrained_smooths(spec, basis, summary, by, settings.select, column)
@@ -62,16 +63,6 @@ def _check_knots(specs: Sequence[SmoothSpec], settings: SmoothSettings) -> None:
             )
 
 
-def _like(spec: SmoothSpec, first: SmoothSpec) -> SmoothSpec:
-    """Smooths with one id take their basis, and any fixed sp, from the first of them."""
-    if len(spec.variables) != len(first.variables):
-        raise GamstatsError(
-            f"{first.label} and {spec.label} share an id, so they need the same number of "
-            "covariates. Give them different ids."
-        )
-    return replace(spec, margins=first.margins, sp=first.sp)
-
-
 def _learn(
     spec: SmoothSpec,
     linked: Sequence[SmoothSpec],
@@ -82,21 +73,23 @@ def _learn(
     if len(linked) < 2:
         basis, block = learn_columns(spec, covariates, settings)
         return basis, block, summarise(block)
-    pooled = [covariates_of(other.label, other.variables, variables) for other in linked]
-    together = tuple(_pool(spec, parts) for parts in zip(*pooled, strict=True))
-    basis, block = learn_columns(linked[0], together, settings)
-    n, position = len(covariates[0].values), [s.expressions for s in linked].index(spec.expressions)
-    return basis, block.take(slice(position * n, (position + 1) * n)), summarise(block)
+    basis, block = learn_columns(linked[0], _pooled(linked, variables), settings)
+    return basis, basis.block(covariates), summarise(block)
 
 
-def _pool(spec: SmoothSpec, parts: Sequence[Covariate]) -> Covariate:
-    if any(part.levels != parts[0].levels for part in parts):
-        raise GamstatsError(
-            f"{spec.label}: smooths with one id share a basis, so their covariates must all be "
-            "numeric or have the same levels. Leave id out."
-        )
-    values: Any = np.concatenate([part.values for part in parts])
-    return replace(parts[0], values=values)
+def _pooled(
+    linked: Sequence[SmoothSpec], variables: Mapping[str, Variable]
+) -> tuple[Covariate, ...]:
+    """The distinct values among all the linked smooths, from which mgcv learns their basis."""
+    parts = [covariates_of(spec.label, spec.variables, variables) for spec in linked]
+    for spec, part in zip(linked, parts, strict=True):
+        if [c.levels for c in part] != [c.levels for c in parts[0]]:
+            raise GamstatsError(
+                f"{linked[0].label} and {spec.label} share an id, and so a basis. They need the "
+                "same number of covariates, and factors with the same levels. Use different ids."
+            )
+    points = distinct_rows(np.vstack([np.column_stack([c.numbers for c in p]) for p in parts]))[0]
+    return tuple(replace(c, values=points[:, j]) for j, c in enumerate(parts[0]))
 
 
 def _term_block(group: Sequence[Smooth], block: Block, by: Variable | None) -> Block:

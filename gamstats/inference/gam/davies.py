@@ -38,7 +38,7 @@ class _Mixture:
         u = reach / (1 + 2 * reach * extreme)
         x = 2 * u * self.weights
         exponent = u * u * self.blur + self.df @ (x / (1 - x) + np.log1p(-x))
-        return u * self.blur + self.df @ (self.weights / (1 - x)), math.exp(-exponent / 2)
+        return float(u * self.blur + self.df @ (self.weights / (1 - x))), math.exp(-exponent / 2)
 
     def tail_point(self, reach: float, accuracy: float) -> tuple[float, float]:
         """A point beyond which lies less than `accuracy`, and the reach that gives it."""
