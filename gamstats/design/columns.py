@@ -22,7 +22,7 @@ def from_column(column: pd.Series[Any], name: str) -> Variable:
     """A float64 column comes back as a view; dates and durations count days."""
     dtype = column.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "fiu":
-        return Numeric(np.asarray(column.values, dtype=np.float64))
+        return Numeric(np.asarray(column.values, dtype=np.float64), integer=dtype.kind != "f")
     if isinstance(dtype, pd.CategoricalDtype):
         return _from_categorical(column.array)
     if isinstance(dtype, pd.StringDtype):
@@ -35,7 +35,9 @@ def from_column(column: pd.Series[Any], name: str) -> Variable:
         return _from_times(column)
     if dtype.kind in "fiub":
         values = column.to_numpy(dtype=np.float64, na_value=np.nan)
-        return logical(values == 1, np.isnan(values)) if dtype.kind == "b" else Numeric(values)
+        if dtype.kind == "b":
+            return logical(values == 1, np.isnan(values))
+        return Numeric(values, integer=dtype.kind != "f")
     return _from_objects(column, name)
 
 

@@ -28,7 +28,7 @@ class Coding:
     def to_array(self, n_levels: int) -> FloatArray:
         if self.matrix is not None:
             return self.matrix
-        return (np.arange(n_levels)[:, None] == self.keep).astype(np.float64)
+        return np.asarray(np.arange(n_levels)[:, None] == self.keep, dtype=np.float64)
 
 
 def dummy_coding(factor: Factor) -> Coding:

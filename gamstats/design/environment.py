@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -23,7 +24,7 @@ BUILT_IN: dict[str, Variable | None] = {
     **dict.fromkeys(("NaN", "NA_real_", "NA_integer_", "np.nan"), constant(np.nan)),
     **dict.fromkeys(("Inf", "np.inf"), constant(np.inf)),
     **dict.fromkeys(("pi", "np.pi"), constant(np.pi)),
-    "np.e": constant(np.e),
+    "np.e": constant(math.e),
 }
 
 

@@ -174,6 +174,6 @@ class Learner(Evaluator):
 
 def _without_rows(column: Variable) -> Variable:
     if isinstance(column, Numeric):
-        return Numeric(np.empty((0, *column.values.shape[1:])), column.column_names, column.kind)
+        return column.take(np.arange(0))
     levels = () if column.kind == "text" else column.levels
     return Factor(np.empty(0, dtype=np.int32), levels, column.ordered, column.kind)

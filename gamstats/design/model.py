@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gamstats.arrays import FloatArray
@@ -143,7 +142,7 @@ def _table(data: Any, formula: Formula, env: Mapping[str, Any]) -> Table:
     """Without data, the longest arrays that the formula takes from `env` are its columns."""
     if data is not None:
         return as_table(data)
-    arrays = {name: env[name] for name in formula.names if np.ndim(env.get(name)) > 0}
+    arrays = {name: env[name] for name in formula.names if pd.api.types.is_list_like(env.get(name))}
     if not arrays:
         raise GamstatsError("data is missing. Give the table that holds the formula's variables.")
     longest = max(map(len, arrays.values()))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from gamstats.design.evaluation import Evaluator
@@ -86,6 +88,8 @@ def _conformed(column: Variable, fitted: Variable, name: str) -> Variable:
     elif fitted.kind == "logical":
         converted = _as_logical(column)
     else:
+        if isinstance(column, Numeric):  # Codes typed as numbers, for levels such as "100000".
+            column = replace(column, integer=not any("e+" in level for level in fitted.levels))
         factor = as_factor(column, f"The column {name!r}")
         if fitted.kind == "text":
             return factor if factor.kind == "text" else text(factor.codes, factor.levels)
@@ -120,7 +124,7 @@ def _as_numeric(column: Variable, fitted: Numeric) -> Numeric | None:
         return None
     if column.kind == "date" and fitted.kind != "date":
         return None
-    return Numeric(values, fitted.column_names, fitted.kind)
+    return replace(fitted, values=values)
 
 
 def _as_logical(column: Variable) -> Factor | None:

@@ -149,5 +149,5 @@ def _row_products(fast: FloatArray, slow: FloatArray) -> FloatArray:
     return products.reshape(slow.shape[1] * fast.shape[1], len(fast)).T
 
 
-def _all_sums(offsets: list[IntArray]) -> IntArray:
+def _all_sums(offsets: Iterable[IntArray]) -> IntArray:
     return reduce(lambda fast, slow: np.add.outer(slow, fast).ravel(), offsets)

@@ -124,7 +124,8 @@ def as_factor(value: object, what: str = "The argument") -> Factor:
     if isinstance(value, Factor):
         return value
     codes, distinct = pd.factorize(number_vector(value, what) + 0.0, sort=True)
-    labels = _date_labels(distinct) if value.kind == "date" else map(level_text, distinct.tolist())
+    items = [int(v) if value.integer and v.is_integer() else v for v in distinct.tolist()]
+    labels = _date_labels(distinct) if value.kind == "date" else map(level_text, items)
     factor = Factor(codes.astype(np.int32), tuple(labels))
     # Numbers that agree to 15 digits are one level, as in R.
     return factor.with_levels(tuple(dict.fromkeys(factor.levels)))
@@ -146,7 +147,7 @@ def level_text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return LOGICAL_LEVELS[int(value)]
     if isinstance(value, float | np.floating):
-        long_integer = 1e15 < abs(value) <= _EXACT_INTEGERS
+        long_integer = 1e15 < abs(float(value)) <= _EXACT_INTEGERS
         return f"{value:.0f}" if long_integer else number_text(float(value))
     return str(value).removesuffix(" 00:00:00") if isinstance(value, pd.Timestamp) else str(value)
 

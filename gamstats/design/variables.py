@@ -22,17 +22,19 @@ class Numeric:
         the data, so never written to.
     column_names : for a matrix, what R appends to the variable's label to name each column.
     kind : "number"; "date" for days since 1970; "survival" for `Surv(time, status)`.
+    integer : whether they came as integers, which R labels "100000" and not "1e+05".
     """
 
     values: FloatArray
     column_names: tuple[str, ...] = ()
     kind: str = "number"
+    integer: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
 
     def take(self, rows: IntArray | slice) -> Numeric:
-        return Numeric(self.values[rows], self.column_names, self.kind)
+        return Numeric(self.values[rows], self.column_names, self.kind, self.integer)
 
     def missing(self) -> BoolArray:
         missing = np.isnan(self.values)

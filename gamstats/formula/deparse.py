@@ -54,7 +54,7 @@ def deparse_lines(node: Node, width: int = 60) -> list[str]:
             indented[-1] = True
             depth = sum(indented)
             lines.append("    " * min(depth, 4) + "  " * max(depth - 4, 0))
-            used = 0
+            used = len(lines[-1])
     return lines
 
 
@@ -123,7 +123,7 @@ def _operation(node: Call) -> _Pieces:
     right = _operand(node.arguments[1], precedence + (not from_right), True)
     if operator in _TIGHT:
         return [*left, operator, *right]
-    unbroken = precedence in (grammar.TILDE, grammar.SPECIAL)
+    unbroken = precedence == grammar.TILDE
     return [*left, f" {operator} ", *(right if unbroken else _breakable(right))]
 
 

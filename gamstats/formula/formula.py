@@ -77,8 +77,12 @@ class Formula:
         everything = summed(others) if others else Number(1.0)
         if self.right == DOT:
             return Formula(self.response, everything)
+        right = self.right
+        if isinstance(right, Sum) and right.arguments[0] == DOT and right.signs[0] == "+":
+            # R brackets the columns everywhere but at the head of a sum.
+            right = Sum((everything, *right.arguments[1:]), right.signs)
         inner = Call("(", (everything,)) if len(others) > 1 else everything
-        return Formula(self.response, _replace_term_dots(self.right, inner))
+        return Formula(self.response, _replace_term_dots(right, inner))
 
     def update(self, change: str | Formula) -> Formula:
         """R's `update.formula`: a `.` in `change` stands for that side of this formula."""

@@ -17,7 +17,6 @@ from gamstats.design.values import (
     is_text,
     logical,
     number_vector,
-    numbers,
     per_level,
     string,
     text,
@@ -69,7 +68,7 @@ def _as_logical(x: object) -> Factor:
 def _as_date(x: object) -> Numeric:
     if isinstance(x, Factor) and is_text(x):
         x = dates_from_text(x.without_unused_levels())
-    return Numeric(np.floor(numbers(x)), kind="date")
+    return Numeric(np.floor(number_vector(x)), kind="date")
 
 
 def _relabelled(change: Callable[[str], str], x: object) -> Factor:

@@ -19,7 +19,7 @@ from gamstats.design.values import (
     vector,
     whole,
 )
-from gamstats.design.variables import Factor
+from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError, listed, suggestion
 
 _MISSING_LEVEL = "NA"
@@ -71,8 +71,12 @@ def learn_factor(
         found = replace(factor, kind="factor").without_unused_levels().levels
         found += (_MISSING_LEVEL,) if exclude is None and factor.missing().any() else ()
     else:
-        found = _given_levels(factor, levels)
-    excluded = () if exclude is None or exclude == () else tuple(strings(exclude, "exclude"))
+        found = _given_levels(factor, _spelt_like(x, levels))
+    excluded = (
+        ()
+        if exclude is None or exclude == ()
+        else tuple(strings(_spelt_like(x, exclude), "exclude"))
+    )
     kept = tuple(level for level in dict.fromkeys(found) if level not in excluded)
     return {
         "levels": kept,
@@ -82,6 +86,13 @@ def learn_factor(
         "missing_level": exclude is None and _MISSING_LEVEL in kept,
         "ordered": flag(ordered, "ordered", factor.ordered),
     }
+
+
+def _spelt_like(x: object, values: object) -> object:
+    """Numbers are matched by their labels, which for integers are never in scientific notation."""
+    if isinstance(x, Numeric) and isinstance(values, Numeric):
+        return replace(values, integer=x.integer)
+    return values
 
 
 def _given_levels(factor: Factor, levels: object) -> tuple[str, ...]:

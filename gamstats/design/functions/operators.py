@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -91,10 +92,17 @@ def _comparable(x: Variable, y: Variable, ordering: bool) -> tuple[FloatArray, F
         x, y = (dates_from_text(v) if isinstance(v, Factor) and is_text(v) else v for v in (x, y))
     if not (is_text(x) or is_text(y)):
         return number_vector(x), number_vector(y)
-    left, right = as_factor(x), as_factor(y)
+    left, right = _labels(x, y), _labels(y, x)
     levels = _order_of(x, y) if ordering else tuple({*left.levels, *right.levels})
     ranks = np.arange(len(levels))
     return per_level(left.with_levels(levels), ranks), per_level(right.with_levels(levels), ranks)
+
+
+def _labels(value: Variable, beside: Variable) -> Factor:
+    """Beside text, a number is its label: 100000 is "100000" unless the text has "1e+05"."""
+    if isinstance(value, Numeric) and isinstance(beside, Factor):
+        value = replace(value, integer=not any("e+" in level for level in beside.levels))
+    return as_factor(value)
 
 
 def _order_of(x: Variable, y: Variable) -> tuple[str, ...]:
@@ -102,7 +110,7 @@ def _order_of(x: Variable, y: Variable) -> tuple[str, ...]:
         if isinstance(factor, Factor) and factor.kind == "factor":
             if not factor.ordered:
                 raise GamstatsError("An unordered factor has no < or >. Use ==, %in% or ordered().")
-            if unknown := set(as_factor(other).levels) - set(factor.levels):
+            if unknown := set(_labels(other, factor).levels) - set(factor.levels):
                 raise GamstatsError(
                     f"{listed(sorted(unknown))} is not among the levels {listed(factor.levels)}."
                 )

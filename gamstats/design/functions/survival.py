@@ -59,5 +59,12 @@ def _strata(*parts: object, call: Call, shortlabel: object = None, sep: object =
             replace(f, levels=tuple(f"{name or deparse(node)}={level}" for level in f.levels))
             for f, (name, node) in zip(factors, items, strict=True)
         ]
+        factors[1:] = map(_padded, factors[1:])
     separator = ", " if sep is None else string(sep, "sep")
     return crossed(factors, separator, last_fastest=True, drop=True)
+
+
+def _padded(factor: Factor) -> Factor:
+    """R pads the labels of every variable but the first to one width."""
+    width = max(map(len, factor.levels), default=0)
+    return replace(factor, levels=tuple(level.ljust(width) for level in factor.levels))
