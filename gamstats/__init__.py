@@ -1,14 +1,34 @@
 """R's lm, glm and mgcv for Python."""
 
 from gamstats.errors import GamstatsError, GamstatsWarning
+from gamstats.families.binomial import binomial
+from gamstats.families.gamma import Gamma
+from gamstats.families.gaussian import gaussian
+from gamstats.families.inverse_gaussian import inverse_gaussian
+from gamstats.families.links import power
+from gamstats.families.poisson import poisson
+from gamstats.families.quasi import quasi, quasibinomial, quasipoisson
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
+from gamstats.models.glm import glm
+from gamstats.models.lm import lm
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Gamma",
     "GamstatsError",
     "GamstatsWarning",
+    "binomial",
     "dataset",
+    "gaussian",
+    "glm",
+    "inverse_gaussian",
+    "lm",
+    "poisson",
+    "power",
+    "quasi",
+    "quasibinomial",
+    "quasipoisson",
     "read_table",
 ]

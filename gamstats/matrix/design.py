@@ -17,6 +17,7 @@ from gamstats.matrix.layout import RawLayout
 # A block this wide with a diagonal Gram matrix is worth eliminating before factorising.
 WIDE_DIAGONAL = 300
 _SLAB_ELEMENTS = 1 << 20
+_SMALL = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,13 @@ class Design:
         """Roughly how many numbers one Gram product fills, however few its rows."""
         sizes = [block.size for block in self.blocks if isinstance(block, Banded)]
         return max(self.n_columns**2, (sum(sizes) ** 2 - sum(size**2 for size in sizes)) // 2)
+
+    def compacted(self) -> Design:
+        """The same matrix as one dense block, if it is so small that calls cost more than sums."""
+        single = len(self.blocks) == 1 and isinstance(self.blocks[0], Dense)
+        if single or self.n_rows * self.n_columns > _SMALL or self.diagonal is not None:
+            return self
+        return Design.of_array(self.to_array())
 
     @cached_property
     def _layout(self) -> RawLayout:

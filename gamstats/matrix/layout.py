@@ -108,8 +108,11 @@ def _write_own(block: Banded, diagonals: FloatArray, out: FloatArray) -> None:
 
 def _read_own(block: Banded, matrix: FloatArray, diagonals: FloatArray) -> None:
     """Fill `diagonals` from T V Tᵀ, laid out as in `_write_own`."""
-    if block.width == 1 and block.transform is None:
-        diagonals[:, 0] = block.to_raw(np.diagonal(matrix))
+    if block.width == 1:
+        if block.transform is None:
+            diagonals[:, 0] = block.to_raw(np.diagonal(matrix))
+        else:
+            diagonals[:, 0] = np.einsum("ij,ij->i", block.transform @ matrix, block.transform)
         return
     raw = block.to_raw(block.to_raw(matrix).T)
     for shift in range(block.width):

@@ -1,0 +1,24 @@
+from gamstats.arrays import FloatArray
+
+class Loss:
+    def __init__(
+        self,
+        variance: str,
+        parameter: float,
+        link: str,
+        power: float,
+        lowest: float,
+        highest: float,
+    ) -> None: ...
+    def working(
+        self, y: FloatArray, w: FloatArray, eta: FloatArray, observed: bool
+    ) -> tuple[float, FloatArray, FloatArray]: ...
+    def prox(
+        self,
+        y: FloatArray,
+        w: FloatArray,
+        target: FloatArray,
+        rho: FloatArray,
+        start: FloatArray,
+        slack: FloatArray,
+    ) -> tuple[FloatArray, FloatArray]: ...

@@ -1,0 +1,197 @@
+"""The loss of a row, half its deviance, for the usual variance functions and links."""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport (INFINITY, M_PI, M_SQRT1_2, atan, erfc, exp, expm1, fabs, fmin,
+                        isfinite, log, log1p, pow, sqrt)
+
+import numpy as np
+
+cdef enum LinkKind:
+    IDENTITY, LOG, LOGIT, PROBIT, CLOGLOG, CAUCHIT, POWER_LINK
+
+cdef enum VarianceKind:
+    POWER, BINOMIAL, NEGATIVE_BINOMIAL
+
+LINKS = {"identity": IDENTITY, "log": LOG, "logit": LOGIT, "probit": PROBIT, "cloglog": CLOGLOG,
+         "cauchit": CAUCHIT, "power": POWER_LINK}
+VARIANCES = {"power": POWER, "binomial": BINOMIAL, "negative_binomial": NEGATIVE_BINOMIAL}
+
+cdef double LEAST_CURVATURE = 0.01  # As a share of the information.
+cdef double NORMAL_PEAK = 1 / sqrt(2 * M_PI)
+cdef int MOST_NEWTON_STEPS = 200
+
+cdef struct Model:
+    LinkKind link
+    double link_power
+    VarianceKind variance
+    double variance_parameter
+    double lowest, highest  # The open range of the linear predictor.
+
+cdef struct Mean:
+    double value, slope, bend
+
+cdef struct Slopes:
+    double gradient, information, curvature
+
+
+cdef inline Mean probability(double value, double slope, double relative_bend) noexcept nogil:
+    """Hold a probability off 0 and 1, so that weights and deviances stay finite."""
+    value = DBL_EPSILON if value < DBL_EPSILON else value
+    value = 1 - DBL_EPSILON if value > 1 - DBL_EPSILON else value
+    slope = DBL_EPSILON if slope < DBL_EPSILON else slope
+    return Mean(value, slope, slope * relative_bend)
+
+
+cdef inline Mean mean_at(const Model* model, double eta) noexcept nogil:
+    cdef double e, mu
+    if model.link == LOGIT:
+        e = exp(-fabs(eta))
+        mu = 1 / (1 + e)
+        e *= mu
+        return probability(mu if eta > 0 else e, e * mu, e - mu if eta > 0 else mu - e)
+    if model.link == LOG:
+        mu = exp(eta)
+        mu = DBL_EPSILON if mu < DBL_EPSILON else mu
+        return Mean(mu, mu, mu)
+    if model.link == IDENTITY:
+        return Mean(eta, 1, 0)
+    if model.link == PROBIT:
+        return probability(erfc(-eta * M_SQRT1_2) / 2, NORMAL_PEAK * exp(-eta * eta / 2), -eta)
+    if model.link == CLOGLOG:
+        e = exp(fmin(eta, 100))
+        return probability(-expm1(-e), e * exp(-e), 1 - e)
+    if model.link == CAUCHIT:
+        e = 1 / (1 + eta * eta)
+        return probability(0.5 + atan(eta) / M_PI, e / M_PI, -2 * eta * e)
+    e = 1 / model.link_power
+    mu = 1 / eta if e == -1 else pow(eta, e)
+    return Mean(mu, e * mu / eta, e * (e - 1) * mu / (eta * eta))
+
+
+cdef inline Slopes slopes_at(const Model* model, Mean mu, double y, double w) noexcept nogil:
+    cdef double variance, log_slope, a = model.variance_parameter
+    if model.variance == BINOMIAL:
+        variance, log_slope = mu.value * (1 - mu.value), 1 - 2 * mu.value
+    elif model.variance == NEGATIVE_BINOMIAL:
+        variance, log_slope = mu.value * (1 + mu.value / a), 1 + 2 * mu.value / a
+    elif a == 0:
+        variance, log_slope = 1, 0
+    else:
+        log_slope = 1 if a == 1 else mu.value if a == 2 else pow(mu.value, a - 1)
+        variance, log_slope = log_slope * mu.value, a * log_slope
+    cdef double precision = 1 / variance
+    cdef double ratio = mu.slope * precision
+    cdef double information = w * mu.slope * ratio
+    cdef double excess = w * (mu.value - y)
+    cdef double observed = information + excess * (mu.bend * precision - ratio * ratio * log_slope)
+    cdef double least = LEAST_CURVATURE * information
+    return Slopes(excess * ratio, information, observed if observed > least else least)
+
+
+cdef inline double y_log_ratio(double y, double mu) noexcept nogil:
+    return y * log(y / mu) if y > 0 else 0
+
+
+cdef inline double loss_at(const Model* model, double mu, double y) noexcept nogil:
+    cdef double a = model.variance_parameter
+    if model.variance == BINOMIAL:
+        if y * (1 - y) == 0:
+            return -log(y * mu + (1 - y) * (1 - mu))
+        return y_log_ratio(y, mu) + y_log_ratio(1 - y, 1 - mu)
+    if model.variance == NEGATIVE_BINOMIAL:
+        return y_log_ratio(y, mu) - (y + a) * log1p((y - mu) / (mu + a))
+    if a == 0:
+        return (y - mu) * (y - mu) / 2
+    if a == 1:
+        return y_log_ratio(y, mu) - (y - mu)
+    if a == 2:
+        return (y - mu) / mu - log((y if y > 0 else 1) / mu)
+    if a == 3:
+        return (y - mu) * (y - mu) / (2 * y * mu * mu)
+    return (pow(y, 2 - a) / ((1 - a) * (2 - a)) - y * pow(mu, 1 - a) / (1 - a)
+            + pow(mu, 2 - a) / (2 - a))
+
+
+cdef inline double prox_at(const Model* model, double y, double w, double target, double rho,
+                           double z, double slack, double* curvature) noexcept nogil:
+    """Solve loss'(z) + ρ(z − target) = 0 by Newton steps, kept inside a shrinking bracket."""
+    cdef double low = model.lowest, high = model.highest, last = INFINITY, excess, step
+    cdef Slopes at
+    cdef int _
+    for _ in range(MOST_NEWTON_STEPS):
+        at = slopes_at(model, mean_at(model, z), y, w)
+        excess = at.gradient + rho * (z - target)
+        if excess < 0:
+            low = z
+        elif excess != 0:  # Overflow also lands here: it happens only far to the right.
+            high = z
+        step = -excess / (at.curvature + rho)
+        curvature[0] = at.curvature
+        if fabs(excess) <= rho * slack and model.lowest < z + step < model.highest:
+            return z + step
+        if not (low < z + step < high and fabs(step) < 0.9 * last):
+            if isfinite(high - low):
+                step = (low + high) / 2 - z
+            else:  # Stride out in search of the bracket's other end.
+                step = (2 * last if isfinite(last) else 1 + fabs(z)) * (1 if excess < 0 else -1)
+        if z + step <= low or z + step >= high:
+            break
+        z, last = z + step, fabs(step)
+    return z
+
+
+cdef class Loss:
+    """A variance function and a link, applied to arrays of rows."""
+
+    cdef Model model
+
+    def __init__(self, str variance, double parameter, str link, double power, double lowest,
+                 double highest):
+        self.model = Model(LINKS[link], power, VARIANCES[variance], parameter, lowest, highest)
+
+    def working(self, const double[::1] y, const double[:] w, const double[::1] eta,
+                bint observed):
+        """The deviance, the scores, and the information or else the observed curvature.
+
+        The deviance is infinite if a row lies outside the range.
+        """
+        cdef Py_ssize_t i, n = _common_length((y, w, eta))
+        scores, weights = np.zeros(n), np.zeros(n)
+        cdef double[::1] score = scores, weight = weights
+        cdef double total = 0
+        cdef Mean mu
+        cdef Slopes at
+        with nogil:
+            for i in range(n):
+                if w[i] == 0:
+                    continue
+                if not self.model.lowest < eta[i] < self.model.highest:
+                    total = INFINITY
+                    break
+                mu = mean_at(&self.model, eta[i])
+                at = slopes_at(&self.model, mu, y[i], w[i])
+                total += w[i] * loss_at(&self.model, mu.value, y[i])
+                score[i], weight[i] = -at.gradient, at.curvature if observed else at.information
+        return 2 * total if isfinite(total) else INFINITY, scores, weights
+
+    def prox(self, const double[::1] y, const double[:] w, const double[::1] target,
+             const double[::1] rho, const double[::1] start, const double[::1] slack):
+        """Minimise loss(z) + ρ(z − target)²/2 in each row; also give the curvature there."""
+        cdef Py_ssize_t i, n = _common_length((y, w, target, rho, start, slack))
+        solutions, curvatures = np.empty(n), np.empty(n)
+        cdef double[::1] z = solutions, curvature = curvatures
+        with nogil:
+            for i in range(n):
+                if w[i] == 0:
+                    z[i], curvature[i] = start[i], 0
+                else:
+                    z[i] = prox_at(&self.model, y[i], w[i], target[i], rho[i], start[i], slack[i],
+                                   &curvature[i])
+        return solutions, curvatures
+
+
+cdef Py_ssize_t _common_length(tuple arrays) except -1:
+    lengths = {len(array) for array in arrays}
+    if len(lengths) != 1:
+        raise ValueError("the arrays differ in length")
+    return lengths.pop()

@@ -1,0 +1,218 @@
+"""The contract of a family, and what follows from it for every family.
+
+Throughout, η is the linear predictor, and a row's loss is half its deviance: its negative
+log-likelihood at dispersion one, less that of the saturated model.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError
+from gamstats.families.links import Link
+from gamstats.families.prox import newton_prox
+from gamstats.families.response import RawResponse, Response
+
+#: The least curvature that solvers are given, as a share of the information.
+LEAST_CURVATURE = 0.01
+
+
+class Working(NamedTuple):
+    """What one scoring step needs. Where the deviance is infinite the rest means nothing."""
+
+    deviance: float
+    score: FloatArray
+    weights: FloatArray
+
+
+@dataclass(frozen=True)
+class Family(ABC):
+    """A distribution of the response around a function of η."""
+
+    link: Link
+
+    #: The open range of the link's argument.
+    mean_range: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The name that summaries print."""
+
+    @property
+    def scale(self) -> float | None:
+        """The dispersion if it is known, and None if it has to be estimated."""
+        return None
+
+    @property
+    def has_scale_parameter(self) -> bool:
+        """Whether the likelihood counts the dispersion among its parameters."""
+        return self.scale is None
+
+    @property
+    def mean_is_estimate(self) -> bool:
+        """Whether the best constant η is the link of the weighted mean of y."""
+        return False
+
+    @property
+    def canonical(self) -> bool:
+        """Whether the observed information is the expected one."""
+        return False
+
+    @property
+    def least_squares(self) -> bool:
+        """Whether the loss is w(y − η)²/2."""
+        return False
+
+    def __repr__(self) -> str:
+        return f"\nFamily: {self.name} \nLink function: {self.link.name} \n"
+
+    @cached_property
+    def eta_range(self) -> tuple[float, float]:
+        return self.link.eta_range(*self.mean_range)
+
+    # The response.
+
+    def read(self, raw: RawResponse, name: str) -> Response:
+        """Read the response, refusing values outside the range in the name of family `name`."""
+        return Response(raw.numbers(name), raw.weights)
+
+    def prepare(self, raw: RawResponse) -> Response:
+        """Read the response, and warn of values that fit the range but not the distribution."""
+        return self.read(raw, self.name)
+
+    @abstractmethod
+    def start(self, response: Response) -> FloatArray:
+        """A first η for each row, inside the range."""
+
+    def mean(self, eta: FloatArray) -> FloatArray:
+        """The expected response."""
+        return self.link.linkinv(eta)
+
+    def mean_slope(self, eta: FloatArray) -> FloatArray:
+        """The derivative of `mean`."""
+        return self.link.mu_eta(eta)
+
+    @abstractmethod
+    def variances(self, response: Response, eta: FloatArray) -> FloatArray:
+        """Each row's variance, times its weight and divided by the dispersion."""
+
+    def escapes(self, response: Response) -> FloatArray | None:
+        """For each row, ±1 if its loss keeps falling as η runs to ±∞, else 0. None if all are 0."""
+        return None
+
+    # The loss.
+
+    @abstractmethod
+    def deviances(self, response: Response, eta: FloatArray) -> FloatArray:
+        """Twice each row's loss."""
+
+    @abstractmethod
+    def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
+        """The first `order` (up to four) derivatives of each row's loss in η."""
+
+    @abstractmethod
+    def information(self, response: Response, eta: FloatArray) -> FloatArray:
+        """The expected second derivative of each row's loss: R's working weights."""
+
+    def information_slopes(
+        self, response: Response, eta: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The first two derivatives of `information` in η."""
+        step = 1e-4
+        below, at, above = (self.information(response, eta + k * step) for k in (-1, 0, 1))
+        return (above - below) / (2 * step), (above - 2 * at + below) / step**2
+
+    def slopes(self, response: Response, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The loss's gradient, and its curvature raised where need be to stay positive."""
+        gradient, curvature = self.derivatives(response, eta, 2)
+        return gradient, np.maximum(curvature, LEAST_CURVATURE * self.information(response, eta))
+
+    def working(self, response: Response, eta: FloatArray, observed: bool = False) -> Working:
+        """The deviance, the scores, and the information or (`observed`) the curvature."""
+        lowest, highest = self.eta_range
+        weighted = response.weights > 0
+        if not ((lowest < eta) & (eta < highest))[weighted].all():
+            return Working(math.inf, eta, eta)
+        with np.errstate(all="ignore"):
+            deviance = float(self.deviances(response, eta)[weighted].sum())
+            if observed:
+                gradient, weights = self.slopes(response, eta)
+            else:
+                gradient, weights = (
+                    self.derivatives(response, eta, 1)[0],
+                    self.information(response, eta),
+                )
+        score, weights = np.where(weighted, -gradient, 0.0), np.where(weighted, weights, 0.0)
+        return Working(deviance if math.isfinite(deviance) else math.inf, score, weights)
+
+    def prox(
+        self,
+        response: Response,
+        target: FloatArray,
+        rho: FloatArray,
+        start: FloatArray,
+        slack: FloatArray,
+    ) -> tuple[FloatArray, FloatArray]:
+        """Minimise loss(z) + ρ(z − target)²/2 in each row; also give the curvature there.
+
+        The search begins at `start`, inside the range, and may end once it is within `slack`.
+        """
+        return newton_prox(self.slopes, self.eta_range, response, target, rho, start, slack)
+
+    # The likelihood.
+
+    @abstractmethod
+    def log_densities(self, response: Response, eta: FloatArray, scale: float) -> FloatArray:
+        """Each row's share of the log-likelihood, weighted as in R; NaN where there is none."""
+
+    def likelihood_scale(
+        self, response: Response, deviance: float, estimate: float | None
+    ) -> float:
+        """The dispersion at which `logLik` is reported; a GAM offers its own `estimate`."""
+        return self.scale or estimate or deviance / float(response.weights.sum())
+
+    @abstractmethod
+    def saturated(self, response: Response, scale: float) -> FloatArray:
+        """The saturated model's log-likelihood, and its first two derivatives in log(scale)."""
+
+    def random(
+        self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
+    ) -> FloatArray:
+        """A new y for each row."""
+        raise self._no_distribution("draw from")
+
+    def cdf(
+        self, response: Response, eta: FloatArray, scale: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """The chances of a value below each y, and of one at or below it."""
+        raise self._no_distribution("take probabilities from")
+
+    def _no_distribution(self, purpose: str) -> GamstatsError:
+        return GamstatsError(
+            f"The {self.name} family gives only a mean and a variance, so it has no distribution "
+            f"to {purpose}. Fit a family with a likelihood, or resample cases."
+        )
+
+    # Extra parameters, such as the negative binomial's.
+
+    @property
+    def free_parameters(self) -> tuple[float, ...]:
+        """The extra parameters to estimate with the fit, on a scale without bounds."""
+        return ()
+
+    def free_bounds(self) -> tuple[tuple[float, float], ...]:
+        """For each free parameter, the range beyond which the family stops changing."""
+        return ((-18.0, 18.0),) * len(self.free_parameters)
+
+    def with_free_parameters(self, values: Sequence[float]) -> Self:
+        """This family at other values of its free parameters."""
+        return self

@@ -1,0 +1,212 @@
+"""A model with its estimate: the numbers that reports, diagnostics and plots start from.
+
+Everything here is a plain array over the model's kept rows or its columns.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.design.model import ModelData
+from gamstats.design.recipe import Recipe
+from gamstats.families.family import Family
+from gamstats.families.response import Response
+from gamstats.fitting.estimate import Estimate, Settings
+from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.matrix import Dense, Design
+from gamstats.matrix.cholesky import Cholesky
+from gamstats.solvers.rows import Chunk, LocalRows
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """How a fit was asked for: the function's name, and the arguments given, but for the data."""
+
+    function: str
+    arguments: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What lm, glm and gam fits have in common."""
+
+    call: Call
+    model: ModelData
+    family: Family
+    response: Response
+    settings: Settings
+    estimate: Estimate
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.model.recipe
+
+    @property
+    def design(self) -> Design:
+        return self.model.design
+
+    @cached_property
+    def chunk(self) -> Chunk:
+        """All the rows, in the form that is quickest to refit."""
+        return Chunk(self.design.compacted(), self.response, self.model.offset)
+
+    @cached_property
+    def eta(self) -> FloatArray:
+        """The linear predictor, offset included."""
+        return self.chunk.predictor(self.estimate.beta)
+
+    @cached_property
+    def mu(self) -> FloatArray:
+        return self.family.mean(self.eta)
+
+    @cached_property
+    def working_weights(self) -> FloatArray:
+        """The W behind the covariance: R's `weights` component."""
+        if self.family.least_squares:
+            return self.response.weights
+        at = self.estimate.weighted_at
+        eta = self.family.start(self.response) if at is None else self.chunk.predictor(at)
+        return self.family.working(self.response, eta).weights
+
+    @cached_property
+    def working_residuals(self) -> FloatArray:
+        return (self.response.y - self.mu) / self.family.mean_slope(self.eta)
+
+    @cached_property
+    def pearson_residuals(self) -> FloatArray:
+        precision = self.response.weights / self.family.variances(self.response, self.eta)
+        return (self.response.y - self.mu) * np.sqrt(precision)
+
+    @cached_property
+    def deviance_residuals(self) -> FloatArray:
+        squares = np.maximum(self.family.deviances(self.response, self.eta), 0)
+        return np.where(self.response.y > self.mu, 1.0, -1.0) * np.sqrt(squares)
+
+    @property
+    def scale_estimated(self) -> bool:
+        return self.family.scale is None
+
+    @cached_property
+    def dispersion(self) -> float:
+        """The family's own, or else R's Pearson estimate: NaN without residual freedom."""
+        if self.family.scale is not None:
+            return self.family.scale
+        if self.estimate.df_residual <= 0:
+            return np.nan
+        if self.family.least_squares:
+            return self.estimate.deviance / self.estimate.df_residual
+        squares = (self.working_weights * self.working_residuals**2)[self.working_weights > 0]
+        return float(squares.sum()) / self.estimate.df_residual
+
+    @cached_property
+    def covariance(self) -> FloatArray:
+        """Of the coefficients, (p, p), with zeros for the aliased columns."""
+        return self.estimate.cov_unscaled * self.dispersion
+
+    def unscaled_variances(self, design: Design) -> FloatArray:
+        """The variance of xᵀβ at dispersion one, for each row x of a design with these columns."""
+        root = self._covariance_root
+        if root is None:
+            return np.maximum(design.row_quadratic(self.estimate.cov_unscaled), 0)
+        variances = np.empty(design.n_rows)
+        for rows, slab in design.slabs():
+            variances[rows] = np.square(slab @ root).sum(axis=1)
+        return variances
+
+    @cached_property
+    def _covariance_root(self) -> FloatArray | None:
+        """A square root of the covariance, if the matrix itself would lose digits in xᵀVx."""
+        factor = self.estimate.factor
+        if not isinstance(factor, Cholesky) or factor.conditioning() > 1e-2:
+            return None
+        return self.estimate.to_columns(factor.inverse_root())
+
+    @cached_property
+    def leverage(self) -> FloatArray:
+        """The diagonal of the hat matrix."""
+        return self.working_weights * self.unscaled_variances(self.chunk.design)
+
+    @cached_property
+    def null_deviance(self) -> float:
+        """The deviance of the intercept, if there is one, and the offset."""
+        ones = (Dense(np.ones(self.design.n_rows)),) if self.recipe.intercept else ()
+        if ones and self.model.offset is None and self.family.mean_is_estimate:
+            with np.errstate(all="ignore"):
+                eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
+            if np.isfinite(deviance := self.family.working(self.response, eta).deviance):
+                return deviance
+        return self.refit(design=Design(ones, self.design.n_rows)).deviance
+
+    @property
+    def df_null(self) -> int:
+        return self.estimate.n_observed - int(self.recipe.intercept)
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """R's `logLik`: NaN for a quasi-likelihood."""
+        return self.log_likelihood_at(self.eta, self.estimate.deviance)
+
+    def log_likelihood_at(
+        self, eta: FloatArray, deviance: float, scale: float | None = None
+    ) -> float:
+        """The same for another estimate on these rows, such as a refit."""
+        scale = self.family.likelihood_scale(self.response, deviance, scale)
+        if scale <= 0:
+            return np.inf
+        with np.errstate(all="ignore"):
+            densities = self.family.log_densities(self.response, eta, scale)
+        return float(densities[self.response.weights > 0].sum())
+
+    @property
+    def extra_df(self) -> int:
+        """The parameters that the likelihood has besides the coefficients."""
+        return self.family.has_scale_parameter + len(self.family.free_parameters)
+
+    @property
+    def likelihood_df(self) -> float:
+        """The `df` of R's `logLik`."""
+        return self.estimate.model_df + self.extra_df
+
+    def refit(
+        self,
+        columns: IntArray | None = None,
+        *,
+        design: Design | None = None,
+        response: Response | None = None,
+        offset: FloatArray | None = None,
+        rows: IntArray | None = None,
+        start: FloatArray | None = None,
+        check_separation: bool = False,
+    ) -> Estimate:
+        """An unpenalised estimate with parts of the model swapped. It gives no warnings.
+
+        `columns` (increasing) and `rows` pick from the design, response and offset, whether
+        those are given or the model's own. `start` has a value for each picked column.
+        """
+        chunk = Chunk(
+            self.chunk.design if design is None else design.compacted(),
+            self.response if response is None else response,
+            self.model.offset if offset is None else offset,
+        )
+        if columns is not None:
+            chunk = replace(chunk, design=chunk.design.select(np.asarray(columns, dtype=np.intp)))
+        if rows is not None:
+            chunk = chunk.take(rows)
+        picked = LocalRows.of(chunk.design, chunk.response, chunk.offset)
+        start = None if start is None else np.nan_to_num(start)
+        return estimate_unpenalized(picked, self.family, self.settings, start, check_separation)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearFit(Fit):
+    """A fit by `lm`."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GeneralizedFit(Fit):
+    """A fit by `glm`."""

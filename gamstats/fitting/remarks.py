@@ -1,0 +1,50 @@
+"""What a reader must be told about an estimate, in its warnings and in its summary."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from gamstats.design.recipe import Recipe
+from gamstats.errors import listed
+from gamstats.fitting.estimate import Estimate
+from gamstats.solvers.separation import Separation
+
+
+def remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
+    if estimate.separation is not None:
+        return [_separation_remark(estimate.separation, recipe)]
+    if not estimate.converged:
+        steps = f"{estimate.iterations} iteration{'s' * (estimate.iterations != 1)}"
+        other = "irls" if estimate.solver == "admm" else "admm"
+        return [
+            f"The fit did not converge in {steps}, so its numbers are not to be trusted. "
+            f"Raise maxit, or try solver={other!r}, another link or a simpler model."
+        ]
+    return []
+
+
+def terms_of(columns: Iterable[int], recipe: Recipe) -> list[str]:
+    """The labels of the terms that own these columns. The intercept is named only if alone."""
+    labels = [
+        "the intercept",
+        *(t.label for t in recipe.terms),
+        *(t.label for t in recipe.specials),
+    ]
+    numbers = sorted({int(recipe.assign[column]) for column in columns})
+    return [labels[number] for number in numbers if number or len(numbers) == 1]
+
+
+def _separation_remark(separation: Separation, recipe: Recipe) -> str:
+    terms = listed(terms_of(np.flatnonzero(separation.direction), recipe))
+    names = listed(recipe.column_names[j] for j in np.flatnonzero(separation.unbounded))
+    kind, rows = "Quasi-complete", f"{separation.n_rows} row{'s' * (separation.n_rows != 1)}"
+    if separation.complete:
+        kind, rows = "Complete", "every row"
+    return (
+        f"{kind} separation by {terms}: the model can predict {rows} perfectly, so there is no "
+        f"finite estimate for {names}. The printed values, standard errors and Wald tests of those "
+        "mean nothing. Use likelihood-ratio tests, merge sparse levels, drop the term, or for "
+        "binomial data use glm(..., firth=True)."
+    )

@@ -1,0 +1,112 @@
+"""R's components of a fit (`fit$coefficients` and so on), labelled, and `update`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError
+from gamstats.fitting.fit import Fit
+from gamstats.models.calls import call_again
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Components(Fit):
+    """Each component is a new object, so that changing it cannot change the fit."""
+
+    def by_column(self, values: FloatArray) -> pd.Series:
+        return pd.Series(values, index=list(self.recipe.column_names), copy=True)
+
+    def by_columns(self, matrix: FloatArray) -> pd.DataFrame:
+        names = list(self.recipe.column_names)
+        return pd.DataFrame(matrix, index=names, columns=names, copy=True)
+
+    @property
+    def formula(self) -> str:
+        return str(self.recipe.formula)
+
+    @property
+    def coefficients(self) -> pd.Series:
+        """NaN for aliased columns."""
+        return self.by_column(self.estimate.coefficients)
+
+    @property
+    def fitted_values(self) -> pd.Series:
+        return self.model.frame.series(self.mu)
+
+    @property
+    def linear_predictors(self) -> pd.Series:
+        return self.model.frame.series(self.eta)
+
+    @property
+    def y(self) -> pd.Series:
+        """The response; for binomial data, the proportion of successes."""
+        return self.model.frame.series(self.response.y)
+
+    @property
+    def prior_weights(self) -> pd.Series:
+        return self.model.frame.series(self.response.weights)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The working weights; for a linear model, the prior weights."""
+        return self.model.frame.series(self.working_weights)
+
+    @property
+    def offset(self) -> pd.Series | None:
+        return None if self.model.offset is None else self.model.frame.series(self.model.offset)
+
+    @property
+    def deviance(self) -> float:
+        return self.estimate.deviance
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.estimate.model_df + self.extra_df - self.log_likelihood)
+
+    @property
+    def rank(self) -> int:
+        return self.estimate.rank
+
+    @property
+    def df_residual(self) -> float:
+        return self.estimate.df_residual
+
+    @property
+    def solver(self) -> str:
+        return self.estimate.solver
+
+    @property
+    def iter(self) -> int:
+        return self.estimate.iterations
+
+    @property
+    def converged(self) -> bool:
+        return self.estimate.converged
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """ADMM's primal and dual residuals by iteration; for a GAM, those of its last solve.
+
+        ``attrs`` holds the numbers of factorisations, and of Newton steps taken after a stall.
+        """
+        history = self.estimate.history
+        if history is None:
+            raise GamstatsError(
+                f"This fit was made by {self.solver}, which has no primal and dual residuals. "
+                "Refit it with solver='admm'."
+            )
+        index = pd.RangeIndex(1, len(history.primal) + 1, name="iteration")
+        table = pd.DataFrame({"primal": history.primal, "dual": history.dual}, index, copy=True)
+        table.attrs.update(factorizations=history.factorizations, newton_steps=history.newton_steps)
+        return table
+
+    def update(self, formula: str | None = None, **changes: Any) -> Self:
+        """Refit with a changed formula, in which ``.`` is what was there, or other arguments."""
+        updated: Self = call_again(
+            self.call, self.recipe.formula, self.model.frame, formula, changes
+        )
+        return updated

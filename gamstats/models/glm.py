@@ -1,0 +1,95 @@
+"""Generalised linear models."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gamstats.design.model import build_model
+from gamstats.errors import one_of, warn
+from gamstats.families.registry import FamilyLike, as_family
+from gamstats.fitting.estimate import Settings
+from gamstats.fitting.fit import GeneralizedFit
+from gamstats.fitting.remarks import remarks
+from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.models.calls import fitter, record
+from gamstats.models.components import Components
+from gamstats.models.preparation import read_response, read_start, rows_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GLM(Components, GeneralizedFit):
+    """A generalised linear model, as `glm` returns it."""
+
+
+@fitter
+def glm(
+    formula: str,
+    data: Any = None,
+    family: FamilyLike = "gaussian",
+    *,
+    weights: Any = None,
+    subset: Any = None,
+    na_action: str | None = "na.omit",
+    start: Any = None,
+    offset: Any = None,
+    contrasts: Any = None,
+    env: Mapping[str, Any] | None = None,
+    epsilon: float = 1e-8,
+    maxit: int = 200,
+    solver: str = "irls",
+) -> GLM:
+    """Fit a generalised linear model by maximum likelihood.
+
+    Parameters
+    ----------
+    formula, data, subset, offset, na_action, contrasts, env
+        As for `lm`.
+    family : str, function or family
+        For example ``"binomial"``, ``binomial`` or ``binomial(link="probit")``.
+    weights : str or array_like, optional
+        Prior weights. For a binomial proportion they are the numbers of trials.
+    start : array_like, optional
+        First values of the coefficients. No model needs them.
+    epsilon, maxit : float, int
+        The relative tolerance of convergence, and the most iterations.
+    solver : {"irls", "admm"}
+        Fisher scoring with R's start and stopping rule, or ADMM.
+
+    Returns
+    -------
+    GLM
+        An immutable fit, for `summary`, `anova`, `predict`, `plot` and the rest.
+
+    Warns
+    -----
+    GamstatsWarning
+        If the data are separated, or the fit does not converge.
+
+    Examples
+    --------
+    >>> fit = glm("cbind(numdead, numalive) ~ sex + ldose", dataset("budworm"), "binomial")
+    >>> round(fit.deviance, 3)
+    6.757
+    """
+    family = as_family(family)
+    call = record(glm, locals())
+    solver = one_of("solver", solver, ("irls", "admm"))
+    settings = Settings(solver, epsilon, maxit)
+    model = build_model(
+        formula,
+        data,
+        weights=weights,
+        offset=offset,
+        subset=subset,
+        na_action=na_action,
+        contrasts=contrasts,
+        env=env,
+    )
+    response = read_response(model, family)
+    rows = rows_of(model, response)
+    estimate = estimate_unpenalized(rows, family, settings, read_start(start, model))
+    for remark in remarks(estimate, model.recipe):
+        warn(remark)
+    return GLM(call, model, family, response, settings, estimate)

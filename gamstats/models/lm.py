@@ -1,0 +1,90 @@
+"""Linear models."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gamstats.design.model import build_model
+from gamstats.errors import one_of, warn
+from gamstats.families.gaussian import gaussian
+from gamstats.fitting.estimate import Settings
+from gamstats.fitting.fit import LinearFit
+from gamstats.fitting.remarks import remarks
+from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.models.calls import fitter, record
+from gamstats.models.components import Components
+from gamstats.models.preparation import read_response, rows_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LM(Components, LinearFit):
+    """A linear model, as `lm` returns it."""
+
+
+@fitter
+def lm(
+    formula: str,
+    data: Any = None,
+    *,
+    subset: Any = None,
+    weights: Any = None,
+    na_action: str | None = "na.omit",
+    offset: Any = None,
+    contrasts: Any = None,
+    env: Mapping[str, Any] | None = None,
+    tol: float = 1e-7,
+    solver: str = "qr",
+) -> LM:
+    """Fit a linear model by least squares.
+
+    Parameters
+    ----------
+    formula : str
+        An R formula, such as ``"log(y) ~ group * x"``.
+    data : DataFrame, Arrow table or dict of arrays
+        The formula's variables.
+    subset, weights, offset : str or array_like, optional
+        An R expression over the data's columns, or a value for each row. Weights are inversely
+        proportional to the rows' variances.
+    na_action : {"na.omit", "na.exclude", "na.fail"}
+        Drop rows with missing values; drop them but keep their places in results; or refuse.
+    contrasts : dict, optional
+        For each factor, a name such as ``"contr.sum"``, or a matrix.
+    env : dict, optional
+        Constants, arrays and functions that the formula may use.
+    tol : float
+        A column is aliased if less than this share of it is left after the columns before it.
+    solver : {"qr", "admm"}
+        Direct least squares, or ADMM.
+
+    Returns
+    -------
+    LM
+        An immutable fit, for `summary`, `anova`, `predict`, `plot` and the rest.
+
+    Examples
+    --------
+    >>> fit = lm("Volume ~ Girth + Height", dataset("trees"))
+    >>> fit.coefficients.round(3).tolist()
+    [-57.988, 4.708, 0.339]
+    """
+    call = record(lm, locals())
+    solver = one_of("solver", "qr" if solver == "irls" else solver, ("qr", "admm"))
+    settings, family = Settings(solver, tol=tol), gaussian()
+    model = build_model(
+        formula,
+        data,
+        weights=weights,
+        offset=offset,
+        subset=subset,
+        na_action=na_action,
+        contrasts=contrasts,
+        env=env,
+    )
+    response = read_response(model, family)
+    estimate = estimate_unpenalized(rows_of(model, response), family, settings)
+    for remark in remarks(estimate, model.recipe):
+        warn(remark)
+    return LM(call, model, family, response, settings, estimate)

@@ -1,0 +1,143 @@
+"""The alternating direction method of multipliers, on the split z = η = Xβ + offset.
+
+With unscaled duals y and a penalty ρ for each row, an iteration is
+
+    β ← the solution of (Xᵀdiag(ρ)X + S)β = Xᵀ(ρ(z − offset) − y)
+    t ← z + α(η − z) + y/ρ
+    z ← argmin loss(z) + ρ(z − t)²/2
+    y ← ρ(t − z)
+
+A row's error shrinks by 1 − α/2 + (α/2)|c − ρ|/(c + ρ) an iteration, where c is its loss's
+curvature. So ρ is set to c, and set again when they have drifted apart, and α is nearly 2.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from gamstats._kernels.splitting import aim, ascend
+from gamstats.arrays import FloatArray
+from gamstats.families.family import Family
+from gamstats.matrix.cholesky import Factorization
+from gamstats.progress import with_progress
+from gamstats.solvers.irls import newton
+from gamstats.solvers.problem import Control, History, Linearization, Problem, Solution, working_at
+from gamstats.solvers.rows import Chunk, Sums
+
+_BOLD_RELAXATION = 1.995
+_SAFE_RELAXATION = 1.6
+# The drift of ρ from the curvature at which a new factorisation pays for itself.
+_DRIFT = 0.02
+# ADMM has stalled when this many iterations have not cut its residuals tenfold.
+_PATIENCE = 12
+
+
+class _State(NamedTuple):
+    """What ADMM keeps for each row of a chunk. `gap` is η − z."""
+
+    z: FloatArray
+    dual: FloatArray
+    rho: FloatArray
+    curvature: FloatArray
+    gap: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    coefficients: FloatArray | None
+    converged: bool
+    history: History
+
+
+def admm(problem: Problem, at: Linearization, control: Control) -> Solution:
+    """Iterate until both residuals are `epsilon` times the root of the deviance.
+
+    Where ADMM stalls, as it can on a loss that is not convex or an optimum at the edge of the
+    family's range, damped Newton steps finish the fit and the history says how many.
+    """
+    at = problem.with_curvature(at)
+    outcome = _iterate(problem, at, control)
+    iterations = len(outcome.history.primal)
+    end = problem.linearize(outcome.coefficients, observed=True)
+    inside = math.isfinite(end.deviance) and end.coefficients is not None
+    if inside and (outcome.converged or iterations >= control.maxit):
+        return Solution(end, iterations, outcome.converged, outcome.history)
+    improved = inside and (
+        at.coefficients is None or problem.objective(end) < problem.objective(at)
+    )
+    rest = replace(control, maxit=max(control.maxit - iterations, 1))
+    finish = newton(problem, end if improved else at, rest)
+    history = replace(outcome.history, newton_steps=finish.iterations)
+    return Solution(finish.at, iterations + finish.iterations, finish.converged, history)
+
+
+def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:
+    rows, family = problem.rows, problem.family
+    factor: Factorization | None = problem.factor(at.gram)
+    beta, pull, states, factorizations = at.origin, at.score, None, 1
+    relaxation = 2.0 if family.least_squares else _BOLD_RELAXATION
+    residuals: list[tuple[float, float]] = []
+    converged = False
+    for _ in with_progress(count(), "ADMM"):
+        if factor is None or len(residuals) >= control.maxit or _has_stalled(residuals):
+            break
+        beta = beta + factor.solve(problem.descent(pull, beta))
+        states, sums = rows.advance(_sweep, states, family, at.coefficients, beta, relaxation)
+        score, tension, misfit, primal, size, mismatch, spread = sums
+        imbalance = problem.descent(score, beta)
+        residuals.append((primal, float(imbalance @ factor.solve(imbalance))))
+        limit = control.epsilon**2 * problem.size(misfit) + 1e-28 * size
+        if converged := max(residuals[-1]) <= limit:
+            break
+        if len(residuals) > 2 and sum(residuals[-1]) > max(map(sum, residuals[-3:-1])):
+            relaxation = _SAFE_RELAXATION
+        if mismatch > _DRIFT**2 * spread:
+            states, (gram, tension) = rows.advance(_refresh, states)
+            factor, factorizations = problem.factor(gram), factorizations + 1
+        pull = score - tension
+    primal, dual = np.sqrt(np.abs(np.reshape(residuals, (-1, 2)))).T
+    found = beta if residuals and np.isfinite(beta).all() else at.coefficients
+    return _Outcome(found, converged, History(primal, dual, factorizations))
+
+
+def _has_stalled(residuals: list[tuple[float, float]]) -> bool:
+    if residuals and not math.isfinite(sum(residuals[-1])):
+        return True
+    squares = [sum(pair) for pair in residuals]
+    return len(squares) > _PATIENCE and min(squares[-_PATIENCE:]) > min(squares[:-_PATIENCE]) / 100
+
+
+def _sweep(
+    chunk: Chunk,
+    state: _State | None,
+    family: Family,
+    origin: FloatArray | None,
+    beta: FloatArray,
+    relaxation: float,
+) -> tuple[_State, Sums]:
+    """Update z and y from β, and sum what the residuals and the next β need."""
+    z, dual, rho = _first_state(chunk, family, origin) if state is None else state[:3]
+    eta = chunk.predictor(beta)
+    target, start, slack = aim(eta, z, dual, rho, relaxation, *family.eta_range)
+    z, curvature = family.prox(chunk.response, target, rho, start, slack)
+    dual, gap, tension, sums = ascend(eta, z, target, rho, curvature)
+    score = -chunk.design.rmatvec(dual)
+    return _State(z, dual, rho, curvature, gap), (score, chunk.design.rmatvec(tension), *sums)
+
+
+def _first_state(
+    chunk: Chunk, family: Family, origin: FloatArray | None
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    z, working = working_at(chunk, family, origin, observed=True)
+    return z, -working.score, working.weights
+
+
+def _refresh(chunk: Chunk, state: _State) -> tuple[_State, Sums]:
+    """Set ρ to the curvature. The duals are unscaled, so they stay as they are."""
+    rho = state.curvature
+    return state._replace(rho=rho), (chunk.design.gram(rho), chunk.design.rmatvec(rho * state.gap))
