@@ -1,5 +1,12 @@
 """R's lm, glm and mgcv for Python."""
 
+from gamstats.design.contrast_tables import (
+    contr_helmert,
+    contr_poly,
+    contr_SAS,
+    contr_sum,
+    contr_treatment,
+)
 from gamstats.errors import GamstatsError, GamstatsWarning
 from gamstats.families.binomial import binomial
 from gamstats.families.gamma import Gamma
@@ -20,6 +27,11 @@ __all__ = [
     "GamstatsError",
     "GamstatsWarning",
     "binomial",
+    "contr_SAS",
+    "contr_helmert",
+    "contr_poly",
+    "contr_sum",
+    "contr_treatment",
     "dataset",
     "gaussian",
     "glm",

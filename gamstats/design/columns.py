@@ -18,15 +18,23 @@ _FEW_ROWS = 500  # Up to here, a dict codes strings faster than pandas sets up t
 _DAY = np.timedelta64(1, "D")
 
 
-def from_column(column: pd.Series[Any], name: str) -> Variable:
-    """A float64 column comes back as a view; dates and durations count days."""
+def from_column(column: Any, name: str) -> Variable:
+    """Convert a Series or its array. Float64 comes back as a view; dates and durations as days."""
     dtype = column.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "fiu":
-        return Numeric(np.asarray(column.values, dtype=np.float64), integer=dtype.kind != "f")
+        values = np.asarray(column, dtype=np.float64).view()
+        # The caller's frame may share this memory, and a fit must never write to it.
+        values.flags.writeable = False
+        return Numeric(values, integer=dtype.kind != "f")
     if isinstance(dtype, pd.CategoricalDtype):
-        return _from_categorical(column.array)
+        return _from_categorical(getattr(column, "array", column))
     if isinstance(dtype, pd.StringDtype):
-        return _from_strings(column.array)
+        return _from_strings(getattr(column, "array", column))
+    return _from_series(pd.Series(column, dtype=dtype, copy=False), name)
+
+
+def _from_series(column: pd.Series[Any], name: str) -> Variable:
+    dtype = column.dtype
     if isinstance(dtype, pd.PeriodDtype):
         return _from_times(column.dt.to_timestamp())
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
@@ -116,7 +124,8 @@ def _from_strings(values: Any) -> Factor:
     if len(values) > _FEW_ROWS:
         codes, distinct = values.factorize()
         return text(codes, distinct.tolist())
-    items = np.asarray(values).tolist()
+    in_arrow = values.dtype.storage.startswith("pyarrow")
+    items = (values.__arrow_array__().to_numpy() if in_arrow else np.asarray(values)).tolist()
     seen = dict.fromkeys(items, -1)
     labels = [item for item in seen if isinstance(item, str)]
     seen.update(zip(labels, range(len(labels)), strict=True))

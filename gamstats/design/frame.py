@@ -115,7 +115,9 @@ class ModelFrame:
                 values = table.series(name).array
                 found[name] = values if self.rows is None else values.take(self.rows)
             else:
-                variable = table.column(name) if name in table else self.env[name]
+                variable = (
+                    table.column(name) if name in table else from_python(self.env[name], name)
+                )
                 found[name] = _frame_column(self.kept(variable))
         return pd.DataFrame(found, index=self.index, copy=True)
 

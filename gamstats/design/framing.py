@@ -12,6 +12,7 @@ from gamstats.design.frame import WEIGHTS, ModelFrame
 from gamstats.design.learning import Learner
 from gamstats.design.rows import (
     RowChoice,
+    asks_for_missing,
     choose_rows,
     find_gaps,
     read_na_action,
@@ -21,7 +22,7 @@ from gamstats.design.rows import (
 from gamstats.design.values import number_vector
 from gamstats.design.variables import Factor, Variable
 from gamstats.errors import GamstatsError, warn
-from gamstats.formula.syntax import Call, Keyword, Name, Node, walk
+from gamstats.formula.syntax import Name, Node
 
 
 def make_frame(
@@ -76,7 +77,7 @@ def _warn_of_undefined(
     label: str, node: Node, gap: BoolArray, choice: RowChoice, learner: Learner
 ) -> None:
     """Rows lost to log(-1) or a value outside cut's breaks are not missing in the data."""
-    if isinstance(node, Name) or any(map(_asks_for_missing, walk(node))):
+    if isinstance(node, Name) or asks_for_missing(node):
         return
     for name in learner.inputs([node]):
         gap = gap & ~(learner.numbers.get(name) or learner.columns[name]).missing()
@@ -86,12 +87,6 @@ def _warn_of_undefined(
             f"{label} is undefined (NaN or NA) in {learner.table.row_labels(at)}, though the data "
             f"has values there. {len(at):,} row(s) are dropped as missing."
         )
-
-
-def _asks_for_missing(node: Node) -> bool:
-    if isinstance(node, Call):
-        return "exclude" in node.names or node.function in ("$", "[[")
-    return isinstance(node, Keyword) and node.word.startswith("NA")
 
 
 def checked_weights(frame: ModelFrame) -> FloatArray | None:

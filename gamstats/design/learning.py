@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -88,9 +89,9 @@ class Learner(Evaluator):
     def _outside_table(self, node: Name) -> object:
         name = node.name
         if name in self.env and not callable(self.env[name]):
-            if name not in self.lent:
-                self.lent[name] = lent_value(self.env[name], name, self.table)
-            return self.lent[name]
+            value = lent_value(self.env[name], name, self.table)
+            self.lent.setdefault(name, value)
+            return value
         if name in BUILT_IN:
             return BUILT_IN[name]
         raise error_at(node, self._not_found(name))
@@ -147,8 +148,8 @@ class Learner(Evaluator):
     def constant(self, node: Node) -> object:
         """A setting of a special term, as a Python value. A name in `env` comes back untouched."""
         if isinstance(node, Name) and node.name in self.env:
-            self.lent.setdefault(node.name, self.env[node.name])
-            return self.env[node.name]
+            self.lent[node.name] = copy.deepcopy(self.env[node.name])
+            return to_python(self.lent[node.name])
         with np.errstate(all="ignore"):
             return to_python(self.value(node))
 

@@ -17,6 +17,7 @@ from gamstats.design.learning import Learner
 from gamstats.design.limits import check_fits
 from gamstats.design.recipe import Recipe, parametric_blocks, summed_offset
 from gamstats.design.rows import per_row, read_expression
+from gamstats.design.screening import screen_terms
 from gamstats.design.smooth import SmoothSettings
 from gamstats.design.specials import KINDS, SpecialSpec, SpecialTerm, kind_number, split_terms
 from gamstats.design.table import Table, as_table
@@ -81,6 +82,8 @@ def build_model(
     learner = Learner(_table(data, parsed, lent), lent)
     parsed = parsed.with_columns(learner.table.names) if "." in parsed.names else parsed
     plan = _Plan.of(parsed.terms, learner, smoothing, extra)
+    if subset is None:
+        screen_terms(plan.parametric, plan.expressions, learner.table)
     arguments = _read_arguments(weights, offset, learner, plan.expressions)
     own = {label: node for label, node in plan.expressions.items() if label != OFFSET}
     frame = make_frame(learner, own, arguments, plan.unused, subset, na_action)

@@ -15,16 +15,16 @@ from gamstats.design.frame import OFFSET, padded
 from gamstats.design.functions.factors import refuse_unseen
 from gamstats.design.learning import Learner, Learnt
 from gamstats.design.replaying import Replayer
-from gamstats.design.rows import find_gaps, per_row, refuse_infinite
+from gamstats.design.rows import asks_for_missing, find_gaps, per_row, refuse_infinite
 from gamstats.design.smooth import Smooth
 from gamstats.design.specials import SpecialTerm
 from gamstats.design.table import Table, as_table
 from gamstats.design.term_columns import TermColumns
 from gamstats.design.values import as_factor, number_vector, numbers
 from gamstats.design.variables import Contrast, Numeric, Variable
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, warn
 from gamstats.formula.formula import Formula
-from gamstats.formula.syntax import Node
+from gamstats.formula.syntax import Name, Node, names_in
 from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.matrix.design import Design
 
@@ -119,7 +119,11 @@ class Recipe:
             for label in dict.fromkeys(labels)
         }
         variables |= self._offset_variables(replayer, offset)
-        variables, complete = _complete_rows(variables, table)
+        gaps, infinite = find_gaps(variables)
+        for label, gap in gaps.items():
+            if label in self.expressions:
+                _warn_of_undefined(label, self.expressions[label], gap, table)
+        variables, complete = _complete_rows(variables, gaps, infinite, table)
         n_rows = table.n_rows if complete is None else int(complete.sum())
         blocks = parametric_blocks(self.intercept, (), variables, n_rows)
         every: list[TermColumns | SpecialTerm] = [*self.terms, *self.specials]
@@ -166,10 +170,19 @@ def summed_offset(variables: Mapping[str, Variable], labels: Iterable[str]) -> F
     return np.ascontiguousarray(sum(parts[1:], parts[0])) if parts else None
 
 
+def _warn_of_undefined(label: str, node: Node, gap: BoolArray, table: Table) -> None:
+    if isinstance(node, Name) or asks_for_missing(node):
+        return
+    for name in names_in(node):
+        gap = gap & ~table.column(name).missing() if name in table else gap
+    if gap.any():
+        where = table.row_labels(np.flatnonzero(gap))
+        warn(f"{label} is undefined (NaN or NA) in {where} of newdata, so the result there is NaN.")
+
+
 def _complete_rows(
-    variables: dict[str, Variable], table: Table
+    variables: dict[str, Variable], gaps: dict[str, BoolArray], infinite: list[str], table: Table
 ) -> tuple[dict[str, Variable], BoolArray | None]:
-    gaps, infinite = find_gaps(variables)
     complete, rows = None, None
     if gaps:
         complete = ~np.logical_or.reduce(list(gaps.values()))

@@ -18,7 +18,7 @@ from gamstats.design.values import is_text, number_vector, stretched
 from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError, listed, one_of
 from gamstats.formula.parser import parse
-from gamstats.formula.syntax import Name, Node, is_call
+from gamstats.formula.syntax import Call, Keyword, Name, Node, is_call, walk
 
 NA_ACTIONS = ("na.omit", "na.exclude", "na.fail")
 
@@ -161,12 +161,21 @@ def find_gaps(variables: Mapping[str, Variable]) -> tuple[dict[str, BoolArray], 
         if isinstance(variable, Factor):
             if len(variable) and variable.codes.min() < 0:
                 gaps[label] = variable.missing()
-        elif not np.isfinite(variable.values).all():
+        elif np.count_nonzero(np.isfinite(variable.values)) < variable.values.size:
             if (missing := variable.missing()).any():
                 gaps[label] = missing
             if np.isinf(variable.values).any():
                 infinite.append(label)
     return gaps, infinite
+
+
+def asks_for_missing(expression: Node) -> bool:
+    """Whether an expression may give NA on purpose where its columns have values."""
+    return any(
+        (isinstance(node, Keyword) and node.word.startswith("NA"))
+        or (isinstance(node, Call) and ("exclude" in node.names or node.function in ("$", "[[")))
+        for node in walk(expression)
+    )
 
 
 def refuse_infinite(label: str, variable: Variable, table: Table, rows: IntArray | None) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,27 +27,32 @@ class Table:
         self.matrices = dict(matrices or {})
         self.n_rows = len(frame.index)
         self._converted = dict(self.matrices)
-
-    @cached_property
-    def _labels(self) -> dict[str, Any]:
-        return {str(label): label for label in self.frame.columns.tolist()}
+        self._positions: dict[str, int | None] = {}  # None where a name is repeated.
+        for position, label in enumerate(frame.columns.tolist()):
+            self._positions[str(label)] = None if str(label) in self._positions else position
 
     @property
     def names(self) -> list[str]:
-        return [*self._labels, *self.matrices]
+        return [*self._positions, *self.matrices]
 
     def __contains__(self, name: str) -> bool:
-        return name in self._labels or name in self.matrices
+        return name in self._positions or name in self.matrices
 
     def series(self, name: str) -> pd.Series[Any]:
-        column = self.frame[self._labels[name]]
-        if not isinstance(column, pd.Series):
+        return self.frame.iloc[:, self._position(name)]
+
+    def _position(self, name: str) -> int:
+        position = self._positions[name]
+        if position is None:
             raise GamstatsError(f"The data has several columns named {name!r}. Rename or drop one.")
-        return column
+        return position
 
     def column(self, name: str) -> Variable:
         if name not in self._converted:
-            self._converted[name] = from_column(self.series(name), f"The column {name!r}")
+            # Making a Series costs more than converting a short column, so skip it if pandas can.
+            stored = getattr(self.frame, "_get_column_array", None)
+            values = stored(self._position(name)) if stored else self.series(name)
+            self._converted[name] = from_column(values, f"The column {name!r}")
         return self._converted[name]
 
     def row_labels(self, positions: np.ndarray[Any, Any]) -> str:

@@ -108,9 +108,16 @@ def _width(part: Variable) -> int:
 def _check_size(label: str, parts: list[Variable]) -> None:
     n_rows, n_cells = len(parts[0]), math.prod(map(_width, parts))
     n_dense = math.prod(_width(part) for part in parts if isinstance(part, Numeric))
-    what = f"The term {label} has up to {n_cells:,} columns"
+    check_cells(label, len(parts), n_cells, n_dense, n_rows)
+
+
+def check_cells(
+    label: str, order: int, n_cells: int, n_dense: int, n_rows: int, bound: str = "up to"
+) -> None:
+    """Refuse a term of `order` variables and `n_cells` raw columns, `n_dense` of them a row."""
+    what = f"The term {label} has {bound} {n_cells:,} columns"
     remedy = "Is one of its variables an identifier, or a number stored as text?"
-    if len(parts) > 1 and n_cells > max(n_rows, _MOST_SPARSE_CELLS) and n_cells > n_dense:
+    if order > 1 and n_cells > max(n_rows, _MOST_SPARSE_CELLS) and n_cells > n_dense:
         raise GamstatsError(f"{what}, too many for {n_rows:,} rows. {remedy}")
     check_fits(max(n_cells**2, n_rows * n_dense), what, remedy)
 

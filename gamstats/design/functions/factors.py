@@ -72,11 +72,9 @@ def learn_factor(
         found += (_MISSING_LEVEL,) if exclude is None and factor.missing().any() else ()
     else:
         found = _given_levels(factor, _spelt_like(x, levels))
-    excluded = (
-        ()
-        if exclude is None or exclude == ()
-        else tuple(strings(_spelt_like(x, exclude), "exclude"))
-    )
+    # The default excludes only NA; NULL excludes nothing, so that NA becomes a level.
+    given = exclude is not None and not isinstance(exclude, tuple)
+    excluded = tuple(strings(_spelt_like(x, exclude), "exclude")) if given else ()
     kept = tuple(level for level in dict.fromkeys(found) if level not in excluded)
     return {
         "levels": kept,
