@@ -174,11 +174,15 @@ class Family(ABC):
     def log_densities(self, response: Response, eta: FloatArray, scale: float) -> FloatArray:
         """Each row's share of the log-likelihood, weighted as in R; NaN where there is none."""
 
-    def likelihood_scale(
-        self, response: Response, deviance: float, estimate: float | None
+    def log_likelihood(
+        self, response: Response, eta: FloatArray, deviance: float, estimate: float | None
     ) -> float:
-        """The dispersion at which `logLik` is reported; a GAM offers its own `estimate`."""
-        return self.scale or estimate or deviance / float(response.weights.sum())
+        """What `logLik` reports. A GAM offers its own `estimate` of the dispersion."""
+        scale = self.scale or estimate or deviance / float(response.weights.sum())
+        if scale <= 0:
+            return math.inf
+        with np.errstate(all="ignore"):
+            return float(self.log_densities(response, eta, scale)[response.weights > 0].sum())
 
     @abstractmethod
     def saturated(self, response: Response, scale: float) -> FloatArray:

@@ -39,10 +39,10 @@ class Gaussian(PowerFamily):
             values = -(spread + self.deviances(response, eta) / scale) / 2
         return np.where(response.weights > 0, values, 0.0)
 
-    def likelihood_scale(
-        self, response: Response, deviance: float, estimate: float | None
+    def log_likelihood(
+        self, response: Response, eta: FloatArray, deviance: float, estimate: float | None
     ) -> float:
-        return deviance / response.n_observed
+        return super().log_likelihood(response, eta, deviance, deviance / response.n_observed)
 
     def saturated(self, response: Response, scale: float) -> FloatArray:
         return super().saturated(response, 2 * math.pi * scale)

@@ -38,6 +38,16 @@ class InverseGaussian(PowerFamily):
         spread = math.log(2 * math.pi * scale) + 3 * np.log(response.y)
         return -(response.weights * spread + self.deviances(response, eta) / scale) / 2
 
+    def log_likelihood(
+        self, response: Response, eta: FloatArray, deviance: float, estimate: float | None
+    ) -> float:
+        """As in mgcv, an estimated dispersion is put into the maximised likelihood."""
+        total = float(response.weights.sum())
+        best = super().log_likelihood(response, eta, deviance, None)
+        if not estimate or deviance <= 0:
+            return best
+        return best - total / 2 * math.log(estimate * total / deviance)
+
     def saturated(self, response: Response, scale: float) -> FloatArray:
         values = super().saturated(response, 2 * math.pi * scale)
         values[0] -= 1.5 * np.log(response.y[response.weights > 0]).sum()

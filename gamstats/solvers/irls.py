@@ -25,7 +25,7 @@ def irls(problem: Problem, at: Linearization, control: Control) -> Solution:
     step, converged, iteration, last_step = scoring_step(problem, at), False, 0, None
     for iteration in with_progress(count(1), "IRLS"):
         last_step, before = (at.coefficients, step.factor), problem.objective(at)
-        if (moved := _descend(problem, at, step)) is None:
+        if (moved := descend(problem, at, step)) is None:
             return Solution(at, iteration, _is_negligible(problem, at, step, control.epsilon))
         at, step = moved, scoring_step(problem, moved)
         now = problem.objective(at)
@@ -46,7 +46,7 @@ def newton(problem: Problem, at: Linearization, control: Control) -> Solution:
         step = scoring_step(problem, at)
         if at.coefficients is not None and _is_negligible(problem, at, step, control.epsilon**2):
             return Solution(at, iteration, True)
-        if iteration >= control.maxit or (moved := _descend(problem, at, step)) is None:
+        if iteration >= control.maxit or (moved := descend(problem, at, step)) is None:
             break
         if at.coefficients is not None and _is_stuck(problem, at, moved, step):
             return Solution(moved, iteration + 1, _is_optimal_nearby(problem, moved, control))
@@ -74,7 +74,7 @@ def _is_negligible(problem: Problem, at: Linearization, step: Step, share: float
     return step.decrement <= share * problem.size(problem.objective(at)) + rounding
 
 
-def _descend(problem: Problem, at: Linearization, step: Step) -> Linearization | None:
+def descend(problem: Problem, at: Linearization, step: Step) -> Linearization | None:
     """Take the step, halved until the objective is finite and no worse; None if it never is."""
     if at.coefficients is None:
         moved = problem.linearize(step.change, at.observed)

@@ -21,10 +21,10 @@ def least_squares(problem: Problem, at: Linearization) -> Solution:
     step = scoring_step(problem, at)
     factor, beta = step.factor, at.origin + step.change
     if problem.rows.template.diagonal or factor.conditioning() > _DOUBLE_PRECISION_SUFFICES:
-        beta = beta + factor.solve(problem.rows.total(_residual_sums, beta)[1])
+        beta = beta + factor.solve(problem.rows.total(residual_sums, beta)[1])
     else:
         beta = _refined(problem, factor, beta, np.sqrt(at.gram.diagonal()))
-    deviance, score = problem.rows.total(_residual_sums, beta)
+    deviance, score = problem.rows.total(residual_sums, beta)
     end = Linearization(beta, False, deviance, at.gram, score)
     return Solution(end, 1, True, last_step=(beta, factor))
 
@@ -45,7 +45,7 @@ def _refined(
     return best
 
 
-def _residual_sums(chunk: Chunk, beta: FloatArray) -> Sums:
+def residual_sums(chunk: Chunk, beta: FloatArray) -> Sums:
     residuals = chunk.response.y - chunk.predictor(beta)
     weighted = chunk.response.weights * residuals
     return float(weighted @ residuals), chunk.design.rmatvec(weighted)

@@ -16,6 +16,11 @@ from gamstats.solvers.problem import Linearization, Problem, scoring_terms
 from gamstats.solvers.rank import is_reliable, null_space, triangle
 from gamstats.solvers.rows import Chunk
 
+_OVERFLOW = (
+    "The fit overflowed: the response, the weights or a term is too large for floating point. "
+    "Divide it by a power of ten and fit again."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
@@ -52,10 +57,7 @@ def damped_factor(problem: Problem, gram: FloatArray) -> Factorization:
     for damping in 10.0 ** np.arange(-14, 5, 2):
         if factor := problem.factor(gram + np.diag(damping * sizes)):
             return factor
-    raise GamstatsError(
-        "The fit overflowed: the response, the weights or a term is too large for floating point. "
-        "Divide it by a power of ten and fit again."
-    )
+    raise GamstatsError(_OVERFLOW)
 
 
 def scoring_weights(
@@ -65,18 +67,23 @@ def scoring_weights(
     return working.weights, working.score
 
 
+def first_model(
+    problem: Problem, start: FloatArray | None, observed: bool = False
+) -> Linearization:
+    """The model at `start` or, if that is None or out of range, at the family's start."""
+    at = problem.linearize(start, observed)
+    if start is not None and math.isinf(at.deviance):
+        at = problem.linearize(None, observed)
+    if not math.isfinite(at.deviance + at.gram.trace()):
+        raise GamstatsError(_OVERFLOW)
+    return at
+
+
 def identified(
     problem: Problem, start: FloatArray | None, tol: float, observed: bool = False
 ) -> tuple[IntArray, Problem, Linearization]:
     """The columns that R would keep, the problem on them alone, and its model at the start."""
-    at = problem.linearize(start, observed)
-    if start is not None and math.isinf(at.deviance):
-        at = problem.linearize(None, observed)
-    if math.isinf(at.deviance):
-        raise GamstatsError(
-            f"The {problem.family.name} family with the {problem.family.link.name} link cannot "
-            "start from this response, whose deviance overflows. Divide it by a power of ten."
-        )
+    at = first_model(problem, start, observed)
     arguments = (problem.family, at.coefficients, at.observed)
     aliased, _ = null_space(problem.rows, at.gram, tol, scoring_weights, *arguments)
     kept = np.arange(problem.rows.n_columns)

@@ -1,0 +1,89 @@
+"""A fit with smooth terms, and mgcv's quantities for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.families.exponential import ExponentialFamily
+from gamstats.fitting.fit import Fit
+from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdditiveFit(Fit):
+    """A fit by `gam` or `bam`. Its `covariance` is the Bayesian one, mgcv's `Vp`."""
+
+    estimate: PenalizedEstimate
+
+    @property
+    def smoothness(self) -> Smoothness:
+        return self.estimate.smoothness
+
+    @property
+    def scale_estimated(self) -> bool:
+        return self.smoothness.smoothing.scale is None
+
+    @cached_property
+    def dispersion(self) -> float:
+        """Fletcher's estimate; but for fREML, and families beyond R's own, that of (RE)ML."""
+        smoothing, marginal = self.smoothness.smoothing, self.smoothness.scale
+        if smoothing.scale is not None:
+            return smoothing.scale
+        classical = isinstance(self.family, ExponentialFamily) and not self.family.free_parameters
+        if marginal is not None and (smoothing.method == "fREML" or not classical):
+            return marginal
+        if self.estimate.df_residual <= 0:
+            return np.nan
+        if self.family.least_squares:
+            return self.estimate.deviance / self.estimate.df_residual
+        observed = self.response.weights > 0
+        pearson = np.square(self.pearson_residuals[observed]).sum() / self.estimate.df_residual
+        return float(pearson / (1 + max(self._mean_skew(), -0.9)))
+
+    def _mean_skew(self) -> float:
+        """Fletcher's (2012) correction: the mean of V′(μ)(y − μ)/V(μ)."""
+        if not isinstance(self.family, ExponentialFamily):
+            return 0.0
+        slope = self.family.variance_slopes(self.mu)[0]
+        skews = slope * (self.response.y - self.mu) / self.family.variance(self.mu)
+        return float(skews[self.response.weights > 0].mean())
+
+    @cached_property
+    def frequentist_covariance(self) -> FloatArray:
+        """mgcv's `Ve`."""
+        return self.estimate.cov_frequentist * self.dispersion
+
+    @cached_property
+    def corrected_covariance(self) -> FloatArray | None:
+        """mgcv's `Vc`, which allows for uncertain smoothness. GCV and UBRE have none."""
+        if not self.smoothness.smoothing.is_marginal:
+            return None
+        return self.covariance + self.estimate.smoothness_correction(self.dispersion)
+
+    @cached_property
+    def corrected_edf(self) -> FloatArray | None:
+        """mgcv's `edf2`: the edf under `Vc`, but in total no more than `edf1`."""
+        if not self.smoothness.smoothing.is_marginal:
+            return None
+        estimate = self.estimate
+        correction = estimate.smoothness_correction(self.dispersion)
+        edf = estimate.edf + np.einsum("ij,ij->i", correction, estimate.gram) / self.dispersion
+        return edf if edf.sum() <= estimate.edf1.sum() else estimate.edf1
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        scale = self.smoothness.scale or self.dispersion
+        return self.log_likelihood_at(self.eta, self.estimate.deviance, scale)
+
+    @property
+    def extra_df(self) -> int:
+        return self.scale_estimated + len(self.family.free_parameters)
+
+    @property
+    def likelihood_df(self) -> float:
+        edf = self.estimate.edf if self.corrected_edf is None else self.corrected_edf
+        return min(float(edf.sum()), len(edf)) + self.extra_df

@@ -1,0 +1,111 @@
+"""Fits a design with quadratic penalties, choosing their strengths."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError
+from gamstats.families.family import Family
+from gamstats.fitting.estimate import Settings
+from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
+from gamstats.fitting.smoothness.choice import Choice, Chooser, Smoothing
+from gamstats.fitting.smoothness.coordinates import Coordinates, identify
+from gamstats.fitting.smoothness.modes import Mode, with_information
+from gamstats.fitting.smoothness.parameters import arrange, first_sp
+from gamstats.fitting.smoothness.penalties import PenalizedSpan, diagonalize
+from gamstats.solvers.problem import History, Problem
+from gamstats.solvers.rows import Rows
+from gamstats.solvers.scoring import first_model
+from gamstats.solvers.separation import Separation
+from gamstats.threads import blas_for
+
+
+def estimate_penalized(
+    rows: Rows,
+    family: Family,
+    spans: Sequence[PenalizedSpan],
+    settings: Settings,
+    smoothing: Smoothing,
+    sp: Any = None,
+) -> tuple[PenalizedEstimate, Family]:
+    """The estimate, and the family with its free parameters at their estimates."""
+    if not rows.n_columns:
+        raise GamstatsError("The model has no terms and no intercept. Add one, or use glm.")
+    with blas_for(rows.n_columns), np.errstate(all="ignore"):
+        problem = Problem(rows, family)
+        parameters, active = arrange(spans, sp)
+        at = first_model(problem, None)
+        centre = parameters.nearest(first_sp(active, at.gram.diagonal()))
+        coordinates, penalties, start = identify(problem, at, *diagonalize(active, rows.n_columns))
+        chooser = Chooser(problem, coordinates, penalties, parameters, centre, smoothing, settings)
+        choice = chooser.choose(start)
+        return _estimate(chooser, choice, at.gram), choice.mode.family
+
+
+def _estimate(chooser: Chooser, choice: Choice, first_gram: FloatArray) -> PenalizedEstimate:
+    mode, coordinates = with_information(choice.mode) or choice.mode, chooser.coordinates
+    beta, solution = coordinates.to_model(mode.beta), mode.solution
+    coefficients = beta.copy()
+    coefficients[coordinates.dropped_columns] = np.nan
+    history = solution.history if solution else None
+    if solution is None and chooser.settings.solver == "admm":
+        # For least squares the first β-update is exact, and z = η with it.
+        history = History(np.zeros(1), np.zeros(1), 1)
+    return PenalizedEstimate(
+        coefficients,
+        mode.deviance,
+        chooser.original.rows.n_observed,
+        mode.factor,
+        beta,
+        chooser.settings.solver,
+        solution.iterations if solution else 1,
+        (solution is None or solution.converged) and not choice.minimum.unsettled.any(),
+        history,
+        choice.separation and _in_model(choice.separation, coordinates),
+        coordinates=coordinates,
+        penalties=chooser.penalties,
+        gram=first_gram if solution is None else _model_gram(chooser, mode, beta),
+        smoothness=_smoothness(chooser, choice),
+    )
+
+
+def _model_gram(chooser: Chooser, mode: Mode, beta: FloatArray) -> FloatArray:
+    coordinates = chooser.coordinates
+    if coordinates.is_orthogonal:
+        return coordinates.to_model(coordinates.to_model(mode.gram).T)
+    return Problem(chooser.original.rows, mode.family).linearize(beta).gram
+
+
+def _smoothness(chooser: Chooser, choice: Choice) -> Smoothness:
+    point, jacobian = choice.minimum.point, choice.search.jacobian
+    found = point.state[1]
+    hessian = point.hessian
+    if found.scale_bends is not None:
+        # Undo the profiling, to give the Hessian with log(scale) as its last parameter.
+        bends = np.append(found.scale_bends[:-1] @ jacobian, found.scale_bends[-1])
+        hessian = np.outer(bends, bends) / bends[-1]
+        hessian[:-1, :-1] += point.hessian
+    return Smoothness(
+        chooser.smoothing,
+        chooser.parameters,
+        point.x[: len(chooser.centre)],
+        found.score,
+        point.gradient,
+        hessian,
+        found.moves @ jacobian,
+        found.scale,
+        choice.minimum.iterations,
+        choice.minimum.unsettled,
+    )
+
+
+def _in_model(separation: Separation, coordinates: Coordinates) -> Separation:
+    direction = coordinates.to_model(separation.direction)
+    unbounded = coordinates.to_model(
+        separation.unbounded * np.sqrt(np.arange(2.0, 2 + len(coordinates.kept)))
+    )
+    return Separation(separation.n_rows, separation.complete, direction, np.abs(unbounded) > 1e-9)

@@ -1,0 +1,187 @@
+"""The three routes to smoothness: least squares, working models, and nested fits."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.families.family import Family
+from gamstats.families.gaussian import gaussian
+from gamstats.fitting.estimate import Settings
+from gamstats.fitting.smoothness.coordinates import Coordinates
+from gamstats.fitting.smoothness.criterion import Criterion
+from gamstats.fitting.smoothness.descent import Minimum
+from gamstats.fitting.smoothness.marginal import MarginalLikelihood, Saturated, saturated_over
+from gamstats.fitting.smoothness.modes import Mode, Modes, QuadraticModes, RowModes
+from gamstats.fitting.smoothness.parameters import SmoothingParameters
+from gamstats.fitting.smoothness.penalties import Penalties
+from gamstats.fitting.smoothness.prediction_error import PredictionError
+from gamstats.fitting.smoothness.search import Search, State
+from gamstats.fitting.smoothness.sensitivity import EXACT_HESSIAN_ROWS
+from gamstats.progress import with_progress
+from gamstats.solvers.admm import admm
+from gamstats.solvers.irls import descend, newton
+from gamstats.solvers.least_squares import residual_sums
+from gamstats.solvers.problem import Linearization, Problem, scoring_terms
+from gamstats.solvers.rows import Chunk, Sums
+from gamstats.solvers.scoring import scoring_step
+from gamstats.solvers.separation import Separation, find_separation
+
+# Below this share of the deviance that it is computed from, a deviance has lost its digits.
+_CANCELLATION = 1e-5
+_MOST_WORKING_MODELS = 100
+# Against separation: this share of the information holds a coefficient at about fifteen.
+_RIDGE = 1e-8
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """`method` is GCV, UBRE, REML, ML or fREML. `scale` is the dispersion if it is known."""
+
+    method: str
+    scale: float | None
+    gamma: float = 1.0
+
+    @property
+    def is_marginal(self) -> bool:
+        return self.method not in ("GCV", "UBRE")
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """Where a search ended. `mode` is the fit there, on the true likelihood."""
+
+    search: Search
+    minimum: Minimum[State]
+    mode: Mode
+    separation: Separation | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chooser:
+    """`original` is the problem in the model's coordinates; all else is in working ones."""
+
+    original: Problem
+    coordinates: Coordinates
+    penalties: Penalties
+    parameters: SmoothingParameters
+    centre: FloatArray
+    smoothing: Smoothing
+    settings: Settings
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.coordinates.of_problem(self.original)
+
+    @property
+    def tolerance(self) -> float:
+        return max(1e-5, 1e-9 * self.original.rows.n_observed)
+
+    def choose(self, start: Linearization) -> Choice:
+        family = self.original.family
+        if family.least_squares:
+            return self._by_least_squares(start)
+        rho, settled = self.centre, self.smoothing.method == "fREML" and not family.free_parameters
+        if settled or self.original.rows.n_rows > EXACT_HESSIAN_ROWS:
+            rough, start = self._by_working_models(start, 1e-8 if settled else 1e-4)
+            rho = rough.minimum.point.x
+            if settled:
+                return self._solved(rough, start)
+        return self._by_nested_fits(start, rho)
+
+    def _search(
+        self, modes: Modes, family: Family, saturated: Saturated | None, least: float
+    ) -> Search:
+        rows, method, scale = self.original.rows, self.smoothing.method, self.smoothing.scale
+        n, gamma = rows.n_observed, self.smoothing.gamma
+        criterion: Criterion = PredictionError(self.penalties, n, scale, gamma, least)
+        if saturated is not None and self.smoothing.is_marginal:
+            jacobian = self.coordinates.log_determinant
+            criterion = MarginalLikelihood(
+                self.penalties, saturated, n, method != "ML", scale, gamma, jacobian, least
+            )
+        return Search(modes, criterion, family, self.penalties, self.parameters, self.centre)
+
+    def _saturated(self) -> Saturated | None:
+        if not self.smoothing.is_marginal:
+            return None
+        return saturated_over(self.original.rows, self.original.family, self.smoothing.scale)
+
+    def _by_least_squares(self, start: Linearization) -> Choice:
+        """The deviance is a known quadratic. The rows are read again only to recentre it."""
+        rows, saturated = self.original.rows, self._saturated()
+        squares = rows.total(residual_sums, np.zeros(rows.n_columns))[0]
+        at, rho, least = replace(start, deviance=squares), self.centre, 1e-28 * squares + 1e-300
+        for attempt in range(4):
+            modes = QuadraticModes(at, rows.template.diagonal)
+            search = self._search(modes, self.original.family, saturated, least)
+            point = search.first(rho)
+            if attempt or point.state[0].deviance > _CANCELLATION * at.deviance:
+                minimum = search.minimize(point, self.tolerance)
+                point = minimum.point
+            mode, rho = point.state[0], point.x
+            if mode.deviance > _CANCELLATION * at.deviance:
+                break
+            deviance, score = self.problem.rows.total(residual_sums, mode.beta)
+            at = Linearization(mode.beta, False, deviance, at.gram, score)
+        return Choice(search, minimum, mode)
+
+    def _by_working_models(self, at: Linearization, epsilon: float) -> tuple[Choice, Linearization]:
+        """Choose smoothness for each scoring step's least squares problem in turn, as bam does."""
+        problem, n, rho = self.problem, self.original.rows.n_observed, self.centre
+
+        def saturated(_: Family, scale: float) -> FloatArray:
+            return np.array([-n / 2 * math.log(2 * math.pi * scale), -n / 2, 0.0])
+
+        for iteration in with_progress(range(1, _MOST_WORKING_MODELS + 1), "Working models"):
+            squares = problem.rows.total(_working_squares, problem.family, at.coefficients)[0]
+            modes = QuadraticModes(replace(at, deviance=squares), problem.rows.template.diagonal)
+            search = self._search(modes, gaussian(), saturated, 1e-14 * squares + 1e-300)
+            minimum = search.minimize(search.first(rho), self.tolerance)
+            mode, rho = minimum.point.state[0], minimum.point.x
+            penalized = replace(problem, quadratic=mode.quadratic)
+            step = scoring_step(penalized, at)
+            small = step.decrement <= epsilon * problem.size(at.deviance) / math.sqrt(n)
+            if (small and iteration > 1) or (moved := descend(penalized, at, step)) is None:
+                break
+            at = moved
+        else:
+            minimum = replace(minimum, unsettled=np.ones(len(rho), dtype=np.bool_))
+        return Choice(search, replace(minimum, iterations=iteration), mode), at
+
+    def _row_modes(self, start: Linearization) -> RowModes:
+        solver = admm if self.settings.solver == "admm" else newton
+        start = self.problem.with_curvature(start)
+        return RowModes(self.problem.rows, start, solver, self.settings.control)
+
+    def _solved(self, rough: Choice, start: Linearization) -> Choice:
+        """Keep the working models' smoothness, and solve for β to the full tolerance."""
+        mode = self._row_modes(start).find(self.problem.family, rough.mode.quadratic, None)
+        if mode is None:
+            return self._by_nested_fits(start, rough.minimum.point.x)
+        return replace(rough, mode=mode, separation=self._separation(mode))
+
+    def _by_nested_fits(self, start: Linearization, rho: FloatArray) -> Choice:
+        least = 1e-28 * start.deviance + 1e-300
+        search = self._search(self._row_modes(start), self.problem.family, self._saturated(), least)
+        point = search.first(rho)
+        if separation := self._separation(point.state[0]):
+            ridge = _RIDGE * start.gram.diagonal() * ~self.penalties.penalized
+            search = replace(search, ridge=ridge)
+            point = search.first(rho)
+        minimum = search.minimize(point, self.tolerance)
+        return Choice(search, minimum, minimum.point.state[0], separation)
+
+    def _separation(self, mode: Mode) -> Separation | None:
+        assert mode.solution is not None
+        problem = replace(self.problem, family=mode.family)
+        return find_separation(problem, mode.solution.at, self.penalties.free)
+
+
+def _working_squares(chunk: Chunk, family: Family, coefficients: FloatArray | None) -> Sums:
+    _, score, weights = scoring_terms(chunk, family, coefficients, False)
+    return (float(score @ np.divide(score, weights, out=np.zeros(len(score)), where=weights > 0)),)

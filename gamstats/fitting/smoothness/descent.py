@@ -1,0 +1,109 @@
+"""Newton's method in a box, for a few parameters on a log scale and a costly function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+from typing import Generic, TypeVar
+
+import numpy as np
+from scipy.linalg import lapack
+
+from gamstats.arrays import BoolArray, FloatArray
+from gamstats.progress import with_progress
+
+_State = TypeVar("_State")
+
+_LONGEST_STEP = 5.0
+_MOST_HALVINGS = 25
+_MOST_STEPS = 200
+# Under this slope a parameter may be on its way to a limit; one degree of freedom has about 0.5.
+_TAIL_SLOPE = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Point(Generic[_State]):
+    """A function's value and derivatives at `x`, with whatever else came of computing them."""
+
+    x: FloatArray
+    value: float
+    gradient: FloatArray
+    hessian: FloatArray
+    state: _State
+
+
+#: Evaluates at x, warm from a nearby point; None where the function is undefined.
+Function = Callable[[FloatArray, Point[_State] | None], Point[_State] | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum(Generic[_State]):
+    """`unsettled` marks the parameters in which the search failed to converge."""
+
+    point: Point[_State]
+    iterations: int
+    unsettled: BoolArray
+
+
+def minimize(
+    function: Function[_State],
+    point: Point[_State],
+    lower: FloatArray,
+    upper: FloatArray,
+    tolerance: float,
+) -> Minimum[_State]:
+    """Descend from `point` until no slope into the box exceeds `tolerance`."""
+    for iteration in with_progress(count(), "Smoothness"):
+        slopes = point.gradient * np.where(point.gradient > 0, point.x > lower, point.x < upper)
+        unsettled = np.abs(slopes) > tolerance
+        if not unsettled.any() or iteration == _MOST_STEPS:
+            break
+        moved = _search(function, point, np.abs(slopes) > tolerance / 10, lower, upper)
+        if moved is None:
+            # Rounding can hide the last of a descent. A slope this slight changes no fit.
+            unsettled = np.abs(slopes) > 1000 * tolerance
+            break
+        point = moved
+    return Minimum(point, iteration, unsettled)
+
+
+def _search(
+    function: Function[_State],
+    point: Point[_State],
+    active: BoolArray,
+    lower: FloatArray,
+    upper: FloatArray,
+) -> Point[_State] | None:
+    gradient, hessian = point.gradient[active], point.hessian[active][:, active]
+    step = np.zeros(len(point.x))
+    step[active] = _newton_step(gradient, hessian)
+    noise = 1e-13 * abs(point.value) + 1e-8
+    for attempt in range(_MOST_HALVINGS):
+        trial = function(np.minimum(np.maximum(point.x + step, lower), upper), point)
+        if trial is not None and (
+            trial.value < point.value
+            or (
+                trial.value < point.value + noise
+                and np.abs(trial.gradient[active]).max() < 0.9 * np.abs(gradient).max()
+            )
+        ):
+            return trial
+        step /= 2
+        if attempt == 5:
+            step[active] = -gradient * (np.abs(step).max() / np.abs(gradient).max())
+    return None
+
+
+def _newton_step(gradient: FloatArray, hessian: FloatArray) -> FloatArray:
+    """Downhill even where the Hessian is indefinite, and quick along exponential tails."""
+    sizes = np.sqrt(np.maximum(np.abs(hessian.diagonal()), np.abs(gradient) * 1e-3))
+    values, vectors, _ = lapack.dsyevd(hessian / (sizes[:, None] * sizes))
+    values = np.maximum(np.abs(values), 1e-8)
+    step = -(vectors @ (gradient / sizes @ vectors / values)) / sizes
+    # Near a limit the function is c + au + bu² in u = exp(−|x|), where Newton's steps in x stay
+    # near 1 for ever. If that parabola falls all the way to u = 0, take the longest step.
+    bend = hessian.diagonal() / np.abs(gradient)
+    tail = (np.abs(gradient) < _TAIL_SLOPE) & (np.abs(bend - 1) < 0.2) & (step * gradient < 0)
+    step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
+    return np.where(tail, np.copysign(_LONGEST_STEP, step), step)

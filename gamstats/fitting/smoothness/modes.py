@@ -1,0 +1,102 @@
+"""The inner problem: the best β for given smoothing parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.families.family import Family
+from gamstats.matrix.cholesky import Factorization
+from gamstats.solvers.problem import Control, Linearization, Problem, Quadratic, Solution
+from gamstats.solvers.rows import Chunk, Rows, Sums
+
+Solver = Callable[[Problem, Linearization, Control], Solution]
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """The minimum at one ψ, with XᵀWX and the factor of H there, for the observed weights W.
+
+    `rows` is None where W does not depend on β, so that nothing more is needed of them.
+    """
+
+    family: Family
+    quadratic: Quadratic
+    beta: FloatArray
+    deviance: float
+    gram: FloatArray
+    factor: Factorization
+    rows: Rows | None = None
+    solution: Solution | None = None
+
+
+class Modes(Protocol):
+    def find(self, family: Family, quadratic: Quadratic, near: Mode | None) -> Mode | None:
+        """The mode, or None if H is not positive definite there."""
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticModes:
+    """Modes of a deviance that is exactly the quadratic `at`: one solve each, and no rows."""
+
+    at: Linearization
+    diagonal: slice | None
+
+    def find(self, family: Family, quadratic: Quadratic, near: Mode | None) -> Mode | None:
+        at, origin = self.at, self.at.origin
+        factor = quadratic.factor_with(at.gram, self.diagonal)
+        if factor is None:
+            return None
+        change = factor.solve(at.score - quadratic.times(origin))
+        deviance = at.deviance - float(change @ (2 * at.score - at.gram @ change))
+        return Mode(family, quadratic, origin + change, max(deviance, 0.0), at.gram, factor)
+
+
+@dataclass(frozen=True, eq=False)
+class RowModes:
+    """Modes found by a solver, which starts from the Gram matrix of the nearest mode."""
+
+    rows: Rows
+    start: Linearization
+    solver: Solver
+    control: Control
+
+    def find(self, family: Family, quadratic: Quadratic, near: Mode | None) -> Mode | None:
+        problem = Problem(self.rows, family, quadratic)
+        at = self.start if near is None or near.solution is None else near.solution.at
+        if family.free_parameters:
+            at = problem.linearize(at.coefficients, observed=True)
+        solution = self.solver(problem, at, self.control)
+        beta, gram = solution.coefficients, solution.at.gram
+        factor = None
+        if not family.canonical:
+            gram = self.rows.total(_observed_gram, family, beta)[0]
+            factor = problem.factor(gram)
+        if factor is None:
+            # At the edge of the family's range the true Hessian need not be positive.
+            gram = solution.at.gram
+            factor = problem.factor(gram)
+        if factor is None:
+            return None
+        return Mode(
+            family, quadratic, beta, solution.at.deviance, gram, factor, self.rows, solution
+        )
+
+
+def _observed_gram(chunk: Chunk, family: Family, beta: FloatArray) -> Sums:
+    curvature = family.derivatives(chunk.response, chunk.predictor(beta), 2)[1]
+    return (chunk.design.gram(np.where(chunk.response.weights > 0, curvature, 0.0)),)
+
+
+def with_information(mode: Mode) -> Mode | None:
+    """The mode with W the expected information, from which mgcv takes edf and covariances."""
+    if mode.rows is None or mode.family.canonical:
+        return mode
+    problem = Problem(mode.rows, mode.family, mode.quadratic)
+    gram = problem.linearize(mode.beta).gram
+    factor = problem.factor(gram)
+    return factor and replace(mode, gram=gram, factor=factor)

@@ -1,0 +1,266 @@
+"""Generalised additive models."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.design.model import ModelData, build_model
+from gamstats.design.smooth import SmoothSettings
+from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.families.family import Family
+from gamstats.families.registry import FamilyLike, as_family
+from gamstats.fitting.additive import AdditiveFit
+from gamstats.fitting.estimate import Settings
+from gamstats.fitting.fit import Call
+from gamstats.fitting.penalized import estimate_penalized
+from gamstats.fitting.remarks import remarks
+from gamstats.fitting.smoothness.choice import Smoothing
+from gamstats.models.calls import fitter, record
+from gamstats.models.components import Components
+from gamstats.models.preparation import read_response, rows_of
+from gamstats.threads import using_threads
+
+_METHODS = ("GCV.Cp", "REML", "ML")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GAM(Components, AdditiveFit):
+    """A generalised additive model, as `gam` and `bam` return it, with mgcv's components."""
+
+    @property
+    def method(self) -> str:
+        """GCV, UBRE, REML, ML or fREML."""
+        return self.smoothness.smoothing.method
+
+    @property
+    def gcv_ubre(self) -> float:
+        """The criterion's value at the chosen smoothness."""
+        return self.smoothness.score
+
+    @property
+    def sp(self) -> pd.Series:
+        """The smoothing parameters that were estimated, on mgcv's scale."""
+        labels = list(self.smoothness.parameters.labels)
+        return pd.Series(np.exp(self.smoothness.rho), index=labels)
+
+    @property
+    def full_sp(self) -> pd.Series:
+        """The smoothing parameter of every penalty, fixed and shared ones included."""
+        parameters = self.smoothness.parameters
+        return pd.Series(parameters.full_sp(self.smoothness.rho), list(parameters.penalty_labels))
+
+    @property
+    def scale(self) -> float:
+        return self.dispersion
+
+    sig2 = scale
+
+    @property
+    def edf(self) -> pd.Series:
+        return self.by_column(self.estimate.edf)
+
+    @property
+    def edf1(self) -> pd.Series:
+        return self.by_column(self.estimate.edf1)
+
+    @property
+    def edf2(self) -> pd.Series | None:
+        return None if self.corrected_edf is None else self.by_column(self.corrected_edf)
+
+    @property
+    def hat(self) -> pd.Series:
+        return self.model.frame.series(self.leverage)
+
+    @property
+    def Vp(self) -> pd.DataFrame:
+        return self.by_columns(self.covariance)
+
+    @property
+    def Ve(self) -> pd.DataFrame:
+        return self.by_columns(self.frequentist_covariance)
+
+    @property
+    def Vc(self) -> pd.DataFrame | None:
+        corrected = self.corrected_covariance
+        return None if corrected is None else self.by_columns(corrected)
+
+
+@fitter
+def gam(
+    formula: str,
+    data: Any = None,
+    family: FamilyLike = "gaussian",
+    *,
+    weights: Any = None,
+    subset: Any = None,
+    na_action: str | None = "na.omit",
+    offset: Any = None,
+    method: str = "GCV.Cp",
+    scale: float = 0,
+    select: bool = False,
+    knots: Mapping[str, Any] | None = None,
+    sp: Any = None,
+    gamma: float = 1,
+    contrasts: Any = None,
+    env: Mapping[str, Any] | None = None,
+    epsilon: float = 1e-8,
+    maxit: int = 200,
+    solver: str = "admm",
+) -> GAM:
+    """Fit a generalised additive model, choosing how smooth its terms are.
+
+    Parameters
+    ----------
+    formula : str
+        An R formula that may hold ``s()``, ``te()`` and ``ti()`` terms.
+    data, family, weights, subset, na_action, offset, contrasts, env
+        As for `glm`.
+    method : {"GCV.Cp", "REML", "ML"}
+        The criterion for smoothness. "GCV.Cp" is GCV, or UBRE if the dispersion is known.
+    scale : float
+        The dispersion if positive. Zero leaves it to the family; negative has it estimated.
+    select : bool
+        Also penalise what each smooth's penalty leaves free, so that whole terms can vanish.
+    knots : dict, optional
+        Knots for the bases, by covariate.
+    sp : array_like, optional
+        A value for each smoothing parameter; those that are negative are estimated.
+    gamma : float
+        Above 1, makes the fit smoother, as if there were fewer rows by this factor.
+    epsilon, maxit : float, int
+        The tolerance of the fit at each smoothness, and its most iterations.
+    solver : {"admm", "irls"}
+        How those fits are made.
+
+    Returns
+    -------
+    GAM
+        An immutable fit, for `summary`, `anova`, `predict`, `plot` and the rest.
+
+    Examples
+    --------
+    >>> fit = gam("accel ~ s(times, k=20)", dataset("mcycle"), method="REML")
+    >>> round(float(fit.edf.sum()), 1)
+    13.2
+    """
+    family = as_family(family)
+    call = record(gam, locals())
+    smoothing = _smoothing(one_of("method", method, _METHODS), family, scale, gamma)
+    settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
+    model = build_model(
+        formula,
+        data,
+        weights=weights,
+        offset=offset,
+        subset=subset,
+        na_action=na_action,
+        contrasts=contrasts,
+        env=env,
+        smoothing=SmoothSettings(knots, select),
+    )
+    return _fit(call, model, family, settings, smoothing, sp)
+
+
+@fitter
+def bam(
+    formula: str,
+    data: Any = None,
+    family: FamilyLike = "gaussian",
+    *,
+    method: str = "fREML",
+    discrete: bool | int = False,
+    nthreads: int | None = None,
+    weights: Any = None,
+    subset: Any = None,
+    na_action: str | None = "na.omit",
+    offset: Any = None,
+    scale: float = 0,
+    select: bool = False,
+    knots: Mapping[str, Any] | None = None,
+    sp: Any = None,
+    gamma: float = 1,
+    contrasts: Any = None,
+    env: Mapping[str, Any] | None = None,
+    epsilon: float = 1e-8,
+    maxit: int = 200,
+    solver: str = "admm",
+) -> GAM:
+    """Fit a generalised additive model to many rows. Other arguments are as for `gam`.
+
+    Parameters
+    ----------
+    method : {"fREML", "GCV.Cp", "REML", "ML"}
+        "fREML" applies REML to each scoring step's working linear model, as mgcv's `bam` does.
+        The others are exactly those of `gam`.
+    discrete : bool or int
+        Round covariates to bins (this many, if a number) where that makes a basis cheaper.
+        Cubic and B-spline bases are cheap already, and stay exact.
+    nthreads : int, optional
+        The number of threads; by default one for each core. The answer does not depend on it.
+
+    Returns
+    -------
+    GAM
+        An ordinary GAM fit.
+
+    Examples
+    --------
+    >>> fit = bam("wage ~ s(age, bs='cr') + education", dataset("wage"), discrete=True)
+    >>> fit.method
+    'fREML'
+    """
+    family = as_family(family)
+    call = record(bam, locals())
+    smoothing = _smoothing(one_of("method", method, ("fREML", *_METHODS)), family, scale, gamma)
+    settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
+    with using_threads(nthreads):
+        model = build_model(
+            formula,
+            data,
+            weights=weights,
+            offset=offset,
+            subset=subset,
+            na_action=na_action,
+            contrasts=contrasts,
+            env=env,
+            smoothing=SmoothSettings(knots, select, discrete),
+        )
+        return _fit(call, model, family, settings, smoothing, sp)
+
+
+def _smoothing(method: str, family: Family, scale: float, gamma: float) -> Smoothing:
+    if not (isinstance(gamma, Real) and 0 < gamma < math.inf):
+        raise GamstatsError(f"gamma must be a positive number, such as 1.4, not {gamma!r}.")
+    if not (isinstance(scale, Real) and math.isfinite(scale)):
+        raise GamstatsError(f"scale must be a number (0 leaves it to the family), not {scale!r}.")
+    if method == "GCV.Cp" and family.free_parameters:
+        method = "REML"
+    known = family.scale if scale == 0 else float(scale) if scale > 0 else None
+    if method != "GCV.Cp" and family.scale is not None and known != family.scale:
+        warn(
+            f"scale={scale} is not used: under {method} the {family.name} family's dispersion is "
+            f"{family.scale:g}, as in mgcv. For another dispersion use a quasi family."
+        )
+        known = family.scale
+    if method == "GCV.Cp":
+        method = "GCV" if known is None else "UBRE"
+    return Smoothing(method, known, float(gamma))
+
+
+def _fit(
+    call: Call, model: ModelData, family: Family, settings: Settings, smoothing: Smoothing, sp: Any
+) -> GAM:
+    response = read_response(model, family)
+    spans = [(smooth.columns, smooth.penalties) for smooth in model.recipe.smooths]
+    rows = rows_of(model, response, compact=False)
+    estimate, family = estimate_penalized(rows, family, spans, settings, smoothing, sp)
+    for remark in remarks(estimate, model.recipe):
+        warn(remark)
+    return GAM(call, model, family, response, settings, estimate)
