@@ -17,6 +17,7 @@ from gamstats.families.poisson import poisson
 from gamstats.families.quasi import quasi, quasibinomial, quasipoisson
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
+from gamstats.models.gam import bam, gam
 from gamstats.models.glm import glm
 from gamstats.models.lm import lm
 
@@ -26,6 +27,7 @@ __all__ = [
     "Gamma",
     "GamstatsError",
     "GamstatsWarning",
+    "bam",
     "binomial",
     "contr_SAS",
     "contr_helmert",
@@ -33,6 +35,7 @@ __all__ = [
     "contr_sum",
     "contr_treatment",
     "dataset",
+    "gam",
     "gaussian",
     "glm",
     "inverse_gaussian",

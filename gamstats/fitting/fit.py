@@ -155,12 +155,7 @@ class Fit:
         self, eta: FloatArray, deviance: float, scale: float | None = None
     ) -> float:
         """The same for another estimate on these rows, such as a refit."""
-        scale = self.family.likelihood_scale(self.response, deviance, scale)
-        if scale <= 0:
-            return np.inf
-        with np.errstate(all="ignore"):
-            densities = self.family.log_densities(self.response, eta, scale)
-        return float(densities[self.response.weights > 0].sum())
+        return self.family.log_likelihood(self.response, eta, deviance, scale)
 
     @property
     def extra_df(self) -> int:
