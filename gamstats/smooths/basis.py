@@ -123,6 +123,10 @@ class Columns(ABC):
 
     #: Random effects need no constraints, and are zero at a level that the fit has not seen.
     random: ClassVar[bool] = False
+    #: Whether the tests of other terms count it as part of the data's variance, as mgcv's do.
+    variance_component: ClassVar[bool] = False
+    #: Whether distances between rows mean something without rescaling the covariates.
+    isotropic: ClassVar[bool] = True
 
     @abstractmethod
     def block(self, covariates: Sequence[Covariate]) -> Block:
@@ -131,6 +135,10 @@ class Columns(ABC):
     @property
     def needs_centring(self) -> bool:
         return not self.random
+
+    def levels_of(self, position: int) -> tuple[str, ...] | None:
+        """The values that a covariate can take, or None if it is continuous."""
+        return None
 
 
 @dataclass(frozen=True, eq=False)

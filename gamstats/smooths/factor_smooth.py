@@ -53,6 +53,9 @@ class FactorSmooth(Basis):
         basis = cls(penalties, 0, curve, transform, position, levels)
         return basis, basis._by_level(columns, request.covariates[position])
 
+    def levels_of(self, position: int) -> tuple[str, ...] | None:
+        return self.levels if position == self.factor_position else None
+
     def block(self, covariates: Sequence[Covariate]) -> Banded:
         numeric = [c for i, c in enumerate(covariates) if i != self.factor_position]
         columns = self.curve.block(numeric).to_array()

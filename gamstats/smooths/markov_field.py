@@ -52,6 +52,9 @@ class MarkovRandomField(Basis):
         basis = cls((penalty,), free, regions, np.ascontiguousarray(patterns[:, -k:]))
         return basis, basis.block(request.covariates)
 
+    def levels_of(self, position: int) -> tuple[str, ...]:
+        return self.regions
+
     def block(self, covariates: Sequence[Covariate]) -> Banded:
         positions = _positions(covariates[0], self.regions)
         return Banded(positions, None, len(self.regions), self.transform)

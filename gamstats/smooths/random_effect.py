@@ -29,6 +29,7 @@ class RandomEffect(Basis):
     takes_extras = True
     by_values = True
     random = True
+    variance_component = True
 
     levels: tuple[tuple[str, ...] | None, ...]
 
@@ -45,6 +46,9 @@ class RandomEffect(Basis):
             total = np.sum([p.matrix / p.one_norm() for p in penalties], axis=0)
             basis = cls(penalties, size - numerical_rank(total), levels)
         return basis, basis.block(request.covariates)
+
+    def levels_of(self, position: int) -> tuple[str, ...] | None:
+        return self.levels[position]
 
     def block(self, covariates: Sequence[Covariate]) -> Banded:
         cell: IntArray = np.zeros(len(covariates[0].values), dtype=np.int32)

@@ -51,8 +51,15 @@ class Margin:
 class TensorProduct(Columns):
     """All products of one function from each margin, with a penalty along each margin."""
 
+    isotropic = False
+
     margins: tuple[Margin, ...]
     interaction: bool
+
+    def levels_of(self, position: int) -> tuple[str, ...] | None:
+        places = [(margin, j) for margin in self.margins for j in range(margin.n_covariates)]
+        margin, within = places[position]
+        return margin.basis.levels_of(within)
 
     @property
     def needs_centring(self) -> bool:

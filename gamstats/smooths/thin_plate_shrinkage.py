@@ -21,6 +21,6 @@ class ShrinkageThinPlateSpline(ThinPlateSpline):
 
     @classmethod
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
-        basis, block = super().learn(request)
+        basis, block = super().learn(replace(request, m=request.m[:1]))
         penalty = with_shrinkage(basis.penalties[0], np.full(basis.null_space_dimension, 0.1))
         return replace(basis, penalties=(penalty,), null_space_dimension=0), block

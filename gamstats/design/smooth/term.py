@@ -59,6 +59,11 @@ class Smooth:
         """The covariates, whose new levels are left to the basis; those of `by` are refused."""
         return tuple(label for label in self.variables if label != self.by)
 
+    @property
+    def continuous(self) -> tuple[str, ...]:
+        """The covariates that are not factors or regions."""
+        return tuple(v for j, v in enumerate(self.variables) if self.basis.levels_of(j) is None)
+
     def curve(self, variables: Mapping[str, Variable]) -> Block:
         """The columns as if `by` were 1, or at this smooth's level, on every row."""
         block = self.basis.block(covariates_of(self.label, self.variables, variables))
