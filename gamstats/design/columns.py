@@ -155,7 +155,10 @@ def _from_objects(column: pd.Series[Any], name: str) -> Variable:
     if kinds and all_are(bool, np.bool_):
         return logical(np.array([*items, False])[codes], codes < 0)
     if all_are(abstract.Real, Decimal, np.bool_):
-        return Numeric(np.array([*items, np.nan], dtype=np.float64)[codes])
+        try:
+            return Numeric(np.array([*items, np.nan], dtype=np.float64)[codes])
+        except OverflowError:
+            raise _unusable(name, "an integer too large for float64") from None
     if all_are(datetime.date, np.datetime64):
         times = pd.to_datetime(pd.Series([*items, None]), utc=True).dt.tz_localize(None)
         return _from_times(times).take(codes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -69,10 +69,17 @@ def _choice(value: Any, label: str, n_levels: int, learner: Learner) -> Contrast
         if isinstance(value, Contrast):
             return value
         if not isinstance(value, str):
-            return matrix_contrast(value(n_levels) if callable(value) else value)
+            return matrix_contrast(_called(value, n_levels) if callable(value) else value)
         if "(" not in value:
             return named_contrast(value)
         with np.errstate(all="ignore"):
             return as_contrast(learner.value(parse(value)))
     except GamstatsError as error:
         raise GamstatsError(f"In the contrasts for {label}: {error}") from None
+
+
+def _called(function: Callable[[int], Any], n_levels: int) -> Any:
+    try:
+        return function(n_levels)
+    except TypeError as error:
+        raise GamstatsError(f"The function must take the number of levels ({error}).") from error

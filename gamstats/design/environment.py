@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import string
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,10 +12,14 @@ import pandas as pd
 
 from gamstats.design.columns import from_python, to_array, to_python
 from gamstats.design.table import Table, aligned
-from gamstats.design.values import constant, logical, vector
+from gamstats.design.values import constant, logical, text, vector
 from gamstats.design.variables import Variable
 from gamstats.errors import GamstatsError
 
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August"),
+    *("September", "October", "November", "December"),
+)
 _TRUE, _FALSE = logical([True]), logical([False])
 BUILT_IN: dict[str, Variable | None] = {
     **dict.fromkeys(("T", "TRUE", "True"), _TRUE),
@@ -25,6 +30,10 @@ BUILT_IN: dict[str, Variable | None] = {
     **dict.fromkeys(("Inf", "np.inf"), constant(np.inf)),
     **dict.fromkeys(("pi", "np.pi"), constant(np.pi)),
     "np.e": constant(math.e),
+    "letters": text(np.arange(26), string.ascii_lowercase),
+    "LETTERS": text(np.arange(26), string.ascii_uppercase),
+    "month.name": text(np.arange(12), _MONTHS),
+    "month.abb": text(np.arange(12), [month[:3] for month in _MONTHS]),
 }
 
 

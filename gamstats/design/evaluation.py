@@ -7,9 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from gamstats.design.columns import from_python
 from gamstats.design.contrasts import scheme_named
 from gamstats.design.environment import BUILT_IN, call_user_function
 from gamstats.design.functions import FUNCTIONS, Function
@@ -24,6 +22,7 @@ from gamstats.formula.syntax import Call, Keyword, Name, Node, Number, Sum, Text
 _PACKAGES = ("base", "stats", "splines", "survival", "MASS")
 _NO_VALUE = np.zeros(1, dtype=np.int32)
 _ELSEWHERE = {
+    "~": "To negate a condition, use !.",
     "ln": "The natural logarithm is log().",
     "lo": "For a smooth term use gam() with s().",
     "cr": "Use ns(), or gam() with s(x, bs='cr').",
@@ -42,7 +41,7 @@ class Evaluator(ABC):
 
     @abstractmethod
     def name(self, node: Name, as_text: bool) -> object:
-        """A variable's value. With `as_text`, text that looks like numbers stays text."""
+        """A variable's value. With `as_text`, text and frames are not read as numbers."""
 
     @abstractmethod
     def call(self, node: Call) -> object:
@@ -83,8 +82,6 @@ class Evaluator(ABC):
                 value = self.value(node)
         if isinstance(value, Numeric | Factor):
             return value
-        if isinstance(value, pd.DataFrame):
-            return from_python(value, deparse(node))
         raise error_at(node, f"{what or deparse(node)} is not numbers, logicals, text or a factor.")
 
     def value(self, node: Node, as_text: bool = False) -> object:
@@ -136,6 +133,8 @@ class Evaluator(ABC):
         if found is None:
             known = [*FUNCTIONS, *(str(k) for k, v in self.functions.items() if callable(v))]
             advice = _ELSEWHERE.get(name) or "Supply your own through env={'name': function}."
+            if name == "~":
+                raise error_at(node, f"~ has no meaning inside an expression. {advice}")
             near = "" if name in _ELSEWHERE else suggestion(name, known)
             raise error_at(node, f"{name}() is not a function that formulas know.{near} {advice}")
         return found

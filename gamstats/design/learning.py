@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from gamstats.design.columns import to_python
+from gamstats.design.columns import from_python, to_python
 from gamstats.design.environment import BUILT_IN, lent_value
 from gamstats.design.evaluation import Evaluator, named_scheme, run
 from gamstats.design.functions import Function, State
@@ -18,8 +19,8 @@ from gamstats.design.table import Table
 from gamstats.design.text_numbers import is_really_numeric, read_as_numbers
 from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import listed, suggestion
-from gamstats.formula.deparse import deparse
-from gamstats.formula.syntax import Call, Name, Node, Sum, error_at, names_in
+from gamstats.formula.deparse import deparse, quote_name
+from gamstats.formula.syntax import Call, Name, Node, Sum, Text, error_at, names_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,10 @@ class Learner(Evaluator):
     def name(self, node: Name, as_text: bool) -> object:
         name = node.name
         value = self.table.column(name) if name in self.table else self._outside_table(node)
-        if not (name in self.table or (self._has_rows(value) and self.table.n_rows > 1)):
+        if isinstance(value, pd.DataFrame) and not as_text:
+            value = from_python(value, f"env[{name!r}]")
+        lent_rows = name in self.lent and self._has_rows(value) and self.table.n_rows > 1
+        if not (name in self.table or lent_rows):
             if value is None or isinstance(value, Numeric | Factor):
                 self.constants[deparse(node)] = value
             return value
@@ -110,6 +114,12 @@ class Learner(Evaluator):
         return f"{missing} Its columns are {columns}. Other values come in through env={{...}}."
 
     def call(self, node: Call) -> object:
+        match node:
+            case Call("$", (Name(frame), Text(column))) if frame not in self.env:
+                raise error_at(
+                    node,
+                    f"{frame!r} is not in env. For the data's column, write {quote_name(column)}.",
+                )
         function = self.function(node)
         if not isinstance(function, Function):
             self.lent[node.function] = function
@@ -134,7 +144,8 @@ class Learner(Evaluator):
 
     def _choice(self, node: Node) -> object:
         lent = isinstance(node, Name) and node.name in self.env
-        return (None if lent else named_scheme(node)) or self.value(node)
+        scheme = None if lent else named_scheme(node)
+        return self.value(node, as_text=True) if scheme is None else scheme
 
     def setting(self, node: Node, as_text: bool) -> object:
         value = self.value(node, as_text)

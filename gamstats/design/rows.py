@@ -42,8 +42,6 @@ class RowChoice:
 
 def read_na_action(na_action: object) -> str:
     """R's name for the action, given as "na.omit", "na_omit" or "omit"."""
-    if na_action in NA_ACTIONS:
-        return str(na_action)
     if isinstance(na_action, str):
         na_action = "na." + na_action.removeprefix("na.").removeprefix("na_")
     return one_of("na_action", "na.omit" if na_action is None else na_action, NA_ACTIONS)
@@ -81,13 +79,16 @@ def read_subset(subset: Any, learner: Learner) -> Factor | IntArray:
     table = learner.table
     if isinstance(subset, RowChoice):
         return np.asarray(subset.kept)
+    if callable(subset):
+        raise GamstatsError('subset cannot be a function. Give a condition such as "x > 0".')
     if isinstance(subset, slice):
         return np.arange(table.n_rows)[subset]
     if isinstance(subset, pd.Index) and subset.dtype.kind != "b":
         return _labelled_rows(subset, table)
     try:
         if isinstance(subset, str):
-            value = learner.vector(read_expression(subset))
+            # A leading ~ is not skipped here as it is for weights: in pandas it means "not".
+            value = learner.vector(Name(subset) if subset in table else parse(subset))
         else:
             is_mask = isinstance(subset, pd.Series) and subset.dtype.kind in "bO"
             value = from_python(

@@ -38,14 +38,15 @@ def is_really_numeric(column: Factor, name: str) -> bool:
     is_mark = np.array([level.strip().lower() in _MISSING_MARKS for level in column.levels])
     n_rows, n_distinct = counts[~is_mark].sum(), is_number.sum()
     if counts[is_number].sum() < _LEAST_SHARE * n_rows:
-        _warn_if_dressed(column, name, parsed)
+        _warn_if_many_look_numeric(column, name, parsed)
         return False
-    if any(map(_IDENTIFIER.fullmatch, column.levels)):
+    fractional = np.any(parsed[is_number] != np.round(parsed[is_number]))
+    if not fractional and any(map(_IDENTIFIER.fullmatch, column.levels)):
         return False
-    mostly_distinct = n_distinct > max(n_rows / 2, 3)
+    mostly_distinct = n_distinct > max(n_rows / 2, 2 if fractional else 3)
     many = n_distinct > _MANY_LEVELS
     has_strays = not is_number.all()
-    if mostly_distinct or (many and (has_strays or np.any(parsed != np.round(parsed)))):
+    if mostly_distinct or (many and (has_strays or fractional)):
         return True
     if has_strays and n_distinct > _MANY_LEVELS / 2:
         return True
@@ -78,11 +79,11 @@ def read_as_numbers(column: Factor, name: str, announce: bool) -> Numeric:
     return Numeric(per_level(column, parsed))
 
 
-def _warn_if_dressed(column: Factor, name: str, parsed: FloatArray) -> None:
-    """Decimal commas, thousands separators and units cannot be read without guessing."""
+def _warn_if_many_look_numeric(column: Factor, name: str, parsed: FloatArray) -> None:
+    """Decimal commas, separators, units and many strays cannot be read without guessing."""
     dressed = np.array([_DRESSED.fullmatch(level) is not None for level in column.levels])
-    if dressed.sum() > _MANY_LEVELS and dressed.mean() >= _LEAST_SHARE:
-        example = column.levels[int(np.argmax(dressed & np.isnan(parsed)))]
+    if dressed.sum() > _MANY_LEVELS and dressed.mean() >= 0.5:
+        example = column.levels[int(np.argmax(column.counts() * np.isnan(parsed)))]
         warn(
             f"The column {name!r} looks numeric but is text, such as {example!r}, so it is a "
             f"factor with {len(column.levels):,} levels. Convert it to numbers (read_table can), "

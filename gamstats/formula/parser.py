@@ -12,6 +12,8 @@ from gamstats.formula.tokens import Token, tokenize
 
 # Everything that reads a tree recurses, several frames to a level.
 _DEEPEST = 100
+_LONGEST = 200_000
+_PYTHON_WORDS = {"and": "a & b", "or": "a | b", "in": "x %in% c(1, 2)", "if": "ifelse(test, a, b)"}
 
 
 @lru_cache(maxsize=512)
@@ -23,6 +25,11 @@ def parse(source: str) -> Node:
     >>> parse("log(x)")
     Call(function='log', arguments=(Name(name='x'),), names=())
     """
+    if len(source) > _LONGEST:
+        raise GamstatsError(
+            f"The formula has {len(source):,} characters; the limit is {_LONGEST:,}. "
+            "Write . for all the other columns, or pass them as one matrix."
+        )
     parser = _Parser(tokenize(source))
     tree = parser.expression(0, 0)
     if parser.next.kind != "end":
@@ -172,6 +179,10 @@ class _Parser:
         advice = ""
         if token.kind == "=":
             advice = " A formula is written y ~ x, and a comparison a == b."
+        elif token.kind == "name" and token.text in _PYTHON_WORDS:
+            advice = f" R writes it {_PYTHON_WORDS[token.text]}."
+        elif self.at and self.tokens[self.at - 1].text == "not":
+            advice = " R writes 'not' as !."
         elif token.kind in ("name", "quoted", "number", "text", "("):
             advice = " An operator is missing before it, or a name needs `back-quotes`."
         return error_at(token.place, f"Unexpected {token.text!r}.{advice}")

@@ -166,7 +166,11 @@ def test_numbers_that_arrive_as_text(formula, stray):
 
 
 def test_doubtful_text_stays_a_factor_with_a_warning():
-    for column in ([str(i % 30) for i in range(90)], [f"{i},5" for i in range(30)]):
+    for column in (
+        [str(i % 30) for i in range(90)],
+        [f"{i},5" for i in range(30)],
+        [f"{i}.5" for i in range(29)] + ["<LOD"] * 20,
+    ):
         with pytest.warns(GamstatsWarning, match="'x'.*factor with 30 levels"):
             assert build_model("~ x", {"x": column}).design.n_columns == 30
 

@@ -108,6 +108,12 @@ def test_rows_taken_from_another_frame_do_not_pass_for_new_data():
         model.recipe.replay(DATA)
 
 
+def test_a_frame_in_env_is_a_matrix():
+    model = build_model("y ~ 0 + abs(X)", DATA, env={"X": DATA[["x", "z"]]})
+    assert model.recipe.column_names == ("abs(X)x", "abs(X)z")
+    assert model.recipe.replay({"X": np.array([[-1, 2]])}).design.to_array().tolist() == [[1, 2]]
+
+
 def test_env_alone_can_be_the_data():
     assert matrix("y ~ I(x * k)", None, env={"y": [1, 2], "x": [3, 4], "k": 2})[1].tolist() == [
         1,
@@ -273,6 +279,9 @@ def test_an_isolated_rebuild_learns_from_its_rows_alone():
         ("y ~ log(k - 4)", {}, r"log\(k - 4\) is infinite in rows r0, r1"),
         ("y ~ g", {"subset": "g == 'a'"}, "g has only one level"),
         ("y ~ x", {"subset": "x > 9"}, "none of the 24 rows"),
+        ("y ~ x", {"subset": "~(x > 0)"}, "use !"),
+        ("y ~ x", {"subset": "x > 0 and z > 2"}, "a & b"),
+        ("y ~ d$x", {}, "write x"),
         ("y ~ x", {"subset": [0, 1] * 12}, "mask or positions"),
         ("y ~ gap", {"na_action": "na.fail"}, r"gap \(8\): rows r0, r3"),
         ("y ~ gap", {"subset": "g == 'a'"}, "No complete rows.*gap"),

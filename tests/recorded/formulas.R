@@ -74,7 +74,8 @@ expressions <- c(
   "wt - median(gap, na.rm = TRUE) + mean(hp, trim = 0.1)", "wt * IQR(hp) + mad(hp) + var(wt)",
   "hp/max(hp, 400) + min(wt) + sum(am) + length(g)", "wt - weighted.mean(wt, hp) - wt[3]",
   "seq_along(g) * rep(1:2, 16) + rep(c(0, 5), each = 16) + seq(0, 1, length.out = 32)",
-  "rowMeans(cbind(gap, hp), na.rm = TRUE)", "findInterval(wt, c(2, 3.44))", "nchar(g)"
+  "rowMeans(cbind(gap, hp), na.rm = TRUE)", "findInterval(wt, c(2, 3.44))", "nchar(g)",
+  "wt - ave(wt, cyl, g)", "scale(hp)[, 1]", "complete.cases(gap, g)", "month.abb[gear] == 'Mar'"
 )
 contrasts <- c("contr.sum", "contr.helmert", "contr.poly", "contr.SAS", "contr.treatment")
 labels <- c(

@@ -143,6 +143,13 @@ def _is_na(x: object) -> Factor:
     return logical(vector(x).missing())
 
 
+@register("complete.cases")
+def _complete_cases(x: object, *more: object) -> Factor:
+    values = [vector(value) for value in (x, *more)]
+    common_length(*values)
+    return logical(~reduce(np.logical_or, (value.missing() for value in values)))
+
+
 @register("is.finite", "np.isfinite")
 def _is_finite(x: object) -> Factor:
     return logical(np.isfinite(number_vector(x)))

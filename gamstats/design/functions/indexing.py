@@ -40,12 +40,14 @@ def positions(index: object, length: int) -> IntArray:
 
 @register("[", per_row=("i",))
 def _subscript(x: object, i: object = None, j: object = None) -> Variable:
-    value = from_python(x, "The table") if isinstance(x, pd.DataFrame) else vector(x)
+    value = vector(x)
     value = value.take(positions(i, len(value)))
     if j is None:
         return value
     if not isinstance(value, Numeric) or value.values.ndim != 2:
-        raise GamstatsError("Only a matrix takes two indices.")
+        # In R scale(x) is a matrix of one column, so scale(x)[, 1] is a common idiom.
+        whole(j, "The column of a vector", 1, 1)
+        return value
     names = value.column_names
     if is_text(j):
         columns = [names.index(_known(name, names)) for name in strings(j)]
@@ -56,7 +58,7 @@ def _subscript(x: object, i: object = None, j: object = None) -> Variable:
     return Numeric(value.values[:, columns], tuple(names[column] for column in columns))
 
 
-@register("$", "[[")
+@register("$", "[[", takes_text=True)
 def _member(x: object, name: object) -> Variable:
     if not isinstance(x, Mapping | pd.DataFrame):
         return _subscript(x, name)
