@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -29,6 +29,7 @@ from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.matrix.design import Design
 
 INTERCEPT = "(Intercept)"
+_CHUNK_ROWS = 32_768
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,27 @@ class NewRows:
     those among all the rows of `index`, and is None if every row is.
     """
 
-    design: Design
+    recipe: Recipe
+    without: tuple[str, ...]
+    n_rows: int
     offset: FloatArray | None
     complete: BoolArray | None
     index: pd.Index[Any]
     variables: dict[str, Variable]
+
+    @cached_property
+    def design(self) -> Design:
+        return self.recipe.design(self.variables, self.n_rows, self.without)
+
+    def chunks(self) -> Iterator[Design]:
+        """The design a run of rows at a time, so that dense bases never fill the memory."""
+        if self.n_rows <= _CHUNK_ROWS:
+            yield self.design
+            return
+        for first in range(0, self.n_rows, _CHUNK_ROWS):
+            rows = slice(first, min(first + _CHUNK_ROWS, self.n_rows))
+            variables = {label: variable.take(rows) for label, variable in self.variables.items()}
+            yield self.recipe.design(variables, rows.stop - first, self.without)
 
     def series(self, values: Any, name: str | None = None) -> pd.Series[Any]:
         """A result for each complete row, with NaN for the others."""
@@ -125,13 +142,19 @@ class Recipe:
                 _warn_of_undefined(label, self.expressions[label], gap, table)
         variables, complete = _complete_rows(variables, gaps, infinite, table)
         n_rows = table.n_rows if complete is None else int(complete.sum())
+        total = summed_offset(variables, (*self.formula.terms.offsets, OFFSET))
+        return NewRows(self, tuple(without), n_rows, total, complete, table.frame.index, variables)
+
+    def design(
+        self, variables: Mapping[str, Variable], n_rows: int, without: Collection[str] = ()
+    ) -> Design:
+        """The columns for complete rows, with zeros for the terms in `without`."""
         blocks = parametric_blocks(self.intercept, (), variables, n_rows)
         every: list[TermColumns | SpecialTerm] = [*self.terms, *self.specials]
         for term in every:
             skipped = term.label in without or not n_rows
             blocks.append(_zeros(n_rows, term.columns) if skipped else term.block(variables))
-        total = summed_offset(variables, (*self.formula.terms.offsets, OFFSET))
-        return NewRows(Design(tuple(blocks), n_rows), total, complete, table.frame.index, variables)
+        return Design(tuple(blocks), n_rows)
 
     def evaluate(self, label: str, newdata: Any) -> Variable:
         """One variable of the model frame, such as the response, on every row of new data."""

@@ -50,6 +50,33 @@ class Fit:
     def design(self) -> Design:
         return self.model.design
 
+    @property
+    def is_additive(self) -> bool:
+        """Whether it follows mgcv's conventions, and not those of lm and glm."""
+        return self.model.smoothing is not None
+
+    @cached_property
+    def column_means(self) -> FloatArray:
+        return self.design.rmatvec(np.ones(self.design.n_rows)) / self.design.n_rows
+
+    @cached_property
+    def null_directions(self) -> FloatArray:
+        """For each aliased column, a change of coefficients that moves no row with weight.
+
+        Each is scaled so that the largest of the parts that cancel is about one in a typical row.
+        """
+        aliased = np.flatnonzero(np.isnan(self.estimate.coefficients))
+        design, weights = self.chunk.design, self.working_weights
+        directions = np.zeros((len(aliased), design.n_columns))
+        for direction, column in zip(directions, aliased, strict=True):
+            direction[column] = 1
+            for _ in range(3):  # Later passes remove the rounding of the first.
+                moved = weights * design.matvec(direction)
+                direction -= self.estimate.cov_unscaled @ design.rmatvec(moved)
+        lengths = np.sqrt(design.gram(weights).diagonal() / weights.sum())
+        sizes = (np.abs(directions) * lengths).max(axis=1, initial=0)
+        return directions.T / np.where(sizes > 0, sizes, 1.0)
+
     @cached_property
     def chunk(self) -> Chunk:
         """All the rows, in the form that is quickest to refit."""
@@ -107,6 +134,11 @@ class Fit:
     def covariance(self) -> FloatArray:
         """Of the coefficients, (p, p), with zeros for the aliased columns."""
         return self.estimate.cov_unscaled * self.dispersion
+
+    @property
+    def corrected_covariance(self) -> FloatArray | None:
+        """The covariance that allows for the choice of smoothness, where there is one."""
+        return None
 
     def unscaled_variances(self, design: Design) -> FloatArray:
         """The variance of xᵀβ at dispersion one, for each row x of a design with these columns."""

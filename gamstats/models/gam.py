@@ -23,7 +23,7 @@ from gamstats.fitting.penalized import estimate_penalized
 from gamstats.fitting.remarks import remarks
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.models.calls import fitter, record
-from gamstats.models.components import Components
+from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, rows_of
 from gamstats.threads import using_threads
 
@@ -31,7 +31,7 @@ _METHODS = ("GCV.Cp", "REML", "ML")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GAM(Components, AdditiveFit):
+class GAM(Methods, AdditiveFit):
     """A generalised additive model, as `gam` and `bam` return it, with mgcv's components."""
 
     @property

@@ -10,17 +10,39 @@ from gamstats.design.model import build_model
 from gamstats.errors import one_of, warn
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.fitting.estimate import Settings
-from gamstats.fitting.fit import GeneralizedFit
+from gamstats.fitting.fit import Fit, GeneralizedFit
 from gamstats.fitting.remarks import remarks
 from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.inference.anova.nested import nested_deviance_table
+from gamstats.inference.anova.sequential import sequential_deviance_table
+from gamstats.inference.reading.generalized_summary import GeneralizedSummary, summarize_generalized
+from gamstats.inference.reading.printing import describe_generalized
 from gamstats.models.calls import fitter, record
-from gamstats.models.components import Components
+from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, read_start, rows_of
+from gamstats.tables.report import AnovaReport, Part
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GLM(Components, GeneralizedFit):
+class GLM(Methods, GeneralizedFit):
     """A generalised linear model, as `glm` returns it."""
+
+    def describe(self) -> list[Part]:
+        return describe_generalized(self, self.aic)
+
+    def summary(
+        self, dispersion: float | None = None, *, correlation: bool = False, vcov: Any = None
+    ) -> GeneralizedSummary:
+        """R's summary: see `gamstats.summary`."""
+        return summarize_generalized(self, dispersion, correlation, vcov)
+
+    def anova(
+        self, *others: Fit, test: str | None = None, dispersion: float | None = None
+    ) -> AnovaReport:
+        """The analysis of deviance: see `gamstats.anova`."""
+        if others:
+            return nested_deviance_table([self, *others], test, dispersion)
+        return sequential_deviance_table(self, test, dispersion)
 
 
 @fitter

@@ -10,17 +10,37 @@ from gamstats.design.model import build_model
 from gamstats.errors import one_of, warn
 from gamstats.families.gaussian import gaussian
 from gamstats.fitting.estimate import Settings
-from gamstats.fitting.fit import LinearFit
+from gamstats.fitting.fit import Fit, LinearFit
 from gamstats.fitting.remarks import remarks
 from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.inference.anova.nested import nested_variance_table
+from gamstats.inference.anova.sequential import variance_table
+from gamstats.inference.reading.linear_summary import LinearSummary, summarize_linear
 from gamstats.models.calls import fitter, record
-from gamstats.models.components import Components
+from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, rows_of
+from gamstats.tables.report import AnovaReport
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LM(Components, LinearFit):
+class LM(Methods, LinearFit):
     """A linear model, as `lm` returns it."""
+
+    def summary(self, *, correlation: bool = False, vcov: Any = None) -> LinearSummary:
+        """R's summary: see `gamstats.summary`."""
+        return summarize_linear(self, correlation, vcov)
+
+    def anova(
+        self, *others: Fit, test: str | None = "F", scale: float | None = None
+    ) -> AnovaReport:
+        """The analysis of variance: see `gamstats.anova`."""
+        if others:
+            return nested_variance_table([self, *others], test, scale or None)
+        if test != "F" or scale:
+            warn(
+                "The anova of one linear model always has F tests; test and scale are for several."
+            )
+        return variance_table(self)
 
 
 @fitter

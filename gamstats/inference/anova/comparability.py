@@ -1,0 +1,71 @@
+"""Whether fits can be compared: the same observations, and one model within the other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gamstats.errors import GamstatsError
+from gamstats.fitting.fit import Fit
+from gamstats.inference.anova.statistics import unexplained
+
+
+def checked_fit(fit: object, function: str) -> Fit:
+    if not isinstance(fit, Fit):
+        raise GamstatsError(
+            f"{function} takes fits from lm, glm or gam, but was given a {type(fit).__name__}. "
+            "Give any options by name, as in test='F'."
+        )
+    return fit
+
+
+def difference_in_data(fits: Sequence[Fit]) -> str | None:
+    """Why these fits' likelihoods are not of the same observations, if they are not."""
+    first = fits[0]
+    for number, fit in enumerate(fits[1:], 2):
+        ours, theirs = first.model.frame, fit.model.frame
+        remedy = "Fit all to the same rows, dropping first those with missing values in any."
+        if ours.n_rows != theirs.n_rows:
+            return (
+                f"Model 1 uses {ours.n_rows} rows and model {number} uses {theirs.n_rows}. {remedy}"
+            )
+        same_table = len(ours.data) == len(theirs.data)
+        if same_table and not (
+            ours.index.equals(theirs.index) or (ours.positions == theirs.positions).all()
+        ):
+            return f"Models 1 and {number} use different rows of the data. {remedy}"
+        if not np.allclose(first.response.y, fit.response.y, rtol=1e-12, atol=0):
+            labels = dict.fromkeys(str(each.recipe.response_label) for each in (first, fit))
+            return (
+                f"Models 1 and {number} have different responses ({' and '.join(labels)}). "
+                "Fit all to the same response on the same rows."
+            )
+        if not np.allclose(first.response.weights, fit.response.weights, rtol=1e-12, atol=0):
+            return f"Models 1 and {number} have different weights. Give all the same."
+    return None
+
+
+def refuse_incomparable(fits: Sequence[Fit]) -> None:
+    if reason := difference_in_data(fits):
+        raise GamstatsError(f"These fits cannot be compared. {reason}")
+    names = list(dict.fromkeys(fit.family.name for fit in fits))
+    if len({type(fit.family) for fit in fits}) > 1:
+        raise GamstatsError(
+            f"The deviances of different families ({', '.join(names)}) cannot be compared. "
+            "Use AIC, or fit all with one family."
+        )
+
+
+def is_nested(small: Fit, large: Fit) -> bool:
+    """Whether the large model can reproduce the small one's linear predictor.
+
+    A smooth's basis changes with its neighbours and its size, so a GAM is judged by its variables.
+    """
+    if small.family.link.name != large.family.link.name:
+        return False
+    if small.recipe.specials or large.recipe.specials:
+        return set(small.recipe.inputs) <= set(large.recipe.inputs)
+    target = small.eta if large.model.offset is None else small.eta - large.model.offset
+    weights = large.response.weights
+    return unexplained(large.design, target, weights) <= 1e-16 * float(weights @ small.eta**2)

@@ -1,0 +1,83 @@
+"""The score and Wald statistics between nested models, each one weighted regression.
+
+Both are at dispersion one, like a difference of deviances.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.errors import warn
+from gamstats.families.gaussian import gaussian
+from gamstats.families.response import Response
+from gamstats.fitting.estimate import Settings
+from gamstats.fitting.fit import Fit
+from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.inference.anova.submodels import Refits, Submodel, Submodels, submodels_of
+from gamstats.matrix.design import Design
+from gamstats.solvers.rows import LocalRows
+
+
+def score_statistic(small: Fit, large: Design) -> float:
+    """How much of the small fit's working residuals the large design explains."""
+    weights = small.working_weights
+    residuals = np.where(weights > 0, small.working_residuals, 0.0)
+    return max(float(weights @ residuals**2) - unexplained(large, residuals, weights), 0.0)
+
+
+def wald_distance(small: Fit, large: Fit) -> float:
+    """The squared distance, in the large fit's information, from it to the small model."""
+    target = large.eta if small.model.offset is None else large.eta - small.model.offset
+    return unexplained(small.design, target, large.working_weights)
+
+
+def unexplained(design: Design, values: FloatArray, weights: FloatArray) -> float:
+    """The weighted residual sum of squares of `values` on the design."""
+    rows = LocalRows.of(design.compacted(), Response(values, weights), None)
+    return estimate_unpenalized(rows, gaussian(), Settings("qr", tol=1e-9), None, False).deviance
+
+
+@dataclass(frozen=True, eq=False)
+class Comparer:
+    """Fits parts of a design for a table with the given test, and compares them."""
+
+    fit: Fit
+    design: Design
+    test: str | None
+    submodels: Submodels
+
+    @classmethod
+    def of(cls, fit: Fit, test: str | None, design: Design | None = None) -> Comparer:
+        submodels = submodels_of(fit, design)
+        if isinstance(submodels, Refits):
+            # Where a table shows the point at which scoring stopped, R's start gives R's digits.
+            submodels = replace(
+                submodels, warm=fit.family.canonical and test not in ("Rao", "Wald")
+            )
+        return cls(fit, fit.design if design is None else design, test, submodels)
+
+    def on(self, columns: IntArray, near: Submodel | None = None) -> Submodel:
+        return self.submodels.on(columns, near)
+
+    def statistic(self, small: Submodel, large: Submodel) -> float:
+        """The test's statistic. Under least squares all three are the fall in deviance."""
+        if self.test not in ("Rao", "Wald") or self.fit.family.least_squares:
+            return max(small.deviance - large.deviance, 0.0)
+        if self.test == "Rao":
+            return score_statistic(self._as_fit(small), self.design.select(large.columns))
+        return wald_distance(self._as_fit(small), self._as_fit(large))
+
+    def _as_fit(self, model: Submodel) -> Fit:
+        """Enough of a fit for its per-row numbers; the recipe is not the submodel's."""
+        fit, data = self.fit, replace(self.fit.model, design=self.design.select(model.columns))
+        assert model.estimate is not None
+        return Fit(fit.call, data, fit.family, fit.response, fit.settings, model.estimate)
+
+
+def warn_if_unconverged(models: Iterable[Submodel]) -> None:
+    if any(model.estimate is not None and not model.estimate.converged for model in models):
+        warn("A refit behind this table did not converge. Fit again with a larger maxit.")

@@ -1,0 +1,82 @@
+"""The covariance behind a Wald test or interval: the model's own, or one that the user gives."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError, listed, warn
+from gamstats.fitting.fit import Fit
+
+
+def chosen_covariance(fit: Fit, vcov: Any = None) -> FloatArray:
+    """A (p, p) matrix with zeros for aliased columns, from None, a matrix or a function."""
+    if vcov is None:
+        return fit.covariance
+    given = vcov(fit) if callable(vcov) else vcov
+    names, kept = fit.recipe.column_names, fit.estimate.kept
+    if isinstance(given, pd.DataFrame) and not isinstance(given.index, pd.RangeIndex):
+        given = _by_name(given, [names[j] for j in kept])
+    try:
+        matrix = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.shape == (len(names), len(names)):
+        matrix = matrix[np.ix_(kept, kept)]
+    if matrix.shape != (len(kept), len(kept)):
+        raise GamstatsError(
+            f"vcov must be a {len(kept)} by {len(kept)} matrix, such as vcovHC(fit), or a "
+            "function that makes one from the fit, such as vcovHC."
+        )
+    if not np.isfinite(matrix).all() or (matrix.diagonal() < 0).any():
+        raise GamstatsError("vcov has missing, infinite or negative variances. Use another type.")
+    whole = np.zeros((len(names), len(names)))
+    whole[np.ix_(kept, kept)] = matrix
+    return whole
+
+
+def own_covariance(fit: Fit, unconditional: bool) -> FloatArray:
+    """The model's covariance, if asked with the uncertainty of its smoothing parameters."""
+    if not unconditional:
+        return fit.covariance
+    if fit.corrected_covariance is not None:
+        return fit.corrected_covariance
+    if not fit.is_additive:
+        raise GamstatsError("unconditional=True allows for chosen smoothness, so it needs a gam.")
+    warn("unconditional=True has no effect unless smoothness is chosen by method='REML' or 'ML'.")
+    return fit.covariance
+
+
+def reference_df(fit: Fit) -> float:
+    """The degrees of freedom of the dispersion: infinite if it is known."""
+    return fit.estimate.df_residual if fit.scale_estimated else math.inf
+
+
+def checked_dispersion(value: float | None, name: str = "dispersion") -> float | None:
+    if value is not None and not (isinstance(value, Real) and 0 < value < math.inf):
+        raise GamstatsError(f"{name} must be a positive number, not {value!r}.")
+    return value
+
+
+def wald_statistic(difference: FloatArray, covariance: FloatArray) -> float:
+    """dᵀV⁻¹d, whatever the scales of d; NaN if V is singular."""
+    errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    if not (errors > 0).all():
+        return math.nan
+    values, vectors = np.linalg.eigh(covariance / np.outer(errors, errors))
+    if len(values) and values[0] <= 1e-14 * values[-1]:
+        return math.nan
+    return float(np.sum((vectors.T @ (difference / errors)) ** 2 / values))
+
+
+def _by_name(matrix: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    if list(matrix.index) == list(matrix.columns) == names:
+        return matrix
+    if absent := [name for name in names if name not in matrix.index or name not in matrix]:
+        raise GamstatsError(f"vcov has no entries for {listed(absent)}. Is it of another fit?")
+    return matrix.loc[names, names]

@@ -1,0 +1,1 @@
+"""Predictions, their standard errors and their intervals."""

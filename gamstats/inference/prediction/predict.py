@@ -1,0 +1,218 @@
+"""R's `predict` for lm, glm and gam."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.arrays import FloatArray
+from gamstats.design.frame import OFFSET
+from gamstats.design.recipe import INTERCEPT
+from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.fitting.fit import Fit
+from gamstats.inference.covariance import checked_dispersion, own_covariance, reference_df
+from gamstats.inference.intervals.multiples import interval_multiple
+from gamstats.inference.prediction.result import Prediction
+from gamstats.inference.prediction.rows import TargetRows
+from gamstats.inference.prediction.terms import (
+    named_terms,
+    term_constant,
+    term_effects,
+    term_spans,
+    term_variances,
+)
+from gamstats.matrix.design import Design
+
+Predicted = pd.Series | pd.DataFrame | Prediction
+_TYPES = ("link", "response", "terms", "iterms", "lpmatrix")
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The options of `predict`, as its docstring describes them."""
+
+    type: str = "link"
+    se_fit: bool = False
+    interval: str = "none"
+    level: float = 0.95
+    adjust: str = "none"
+    terms: Any = None
+    exclude: Any = None
+    unconditional: bool = False
+    dispersion: float | None = None
+    weights: Any = None
+    pred_var: Any = None
+    offset: Any = None
+
+    def __post_init__(self) -> None:
+        kinds = ("none", "confidence", "prediction")
+        object.__setattr__(self, "type", one_of("type", self.type, _TYPES))
+        object.__setattr__(self, "interval", one_of("interval", self.interval or "none", kinds))
+        checked_dispersion(self.dispersion)
+        if self.interval != "none" and self.type not in ("link", "response"):
+            raise GamstatsError(f"type={self.type!r} has no intervals. Use se_fit=True with terms.")
+        if self.interval != "prediction" and not (self.weights is None and self.pred_var is None):
+            raise GamstatsError("weights and pred_var are used only with interval='prediction'.")
+        if self.interval == "none" and self.adjust != "none":
+            raise GamstatsError("adjust widens intervals. Add interval='confidence'.")
+
+
+def predict_from(fit: Fit, newdata: Any, request: Request) -> Predicted:
+    spans, dropped = _chosen_terms(fit, request)
+    rows = TargetRows.of(fit, newdata, _offset(fit, request), dropped)
+    if request.type in ("terms", "iterms"):
+        return _by_term(fit, rows, spans, request)
+    mask = np.ones(len(fit.estimate.beta))
+    for span in dropped.values():
+        mask[span] = 0
+    if request.type == "lpmatrix":
+        return rows.source.table(rows.mapped(Design.to_array) * mask, fit.recipe.column_names)
+    if not dropped:
+        rows.warn_if_not_estimable()
+    return _by_row(fit, rows, mask if dropped else None, request)
+
+
+def _chosen_terms(fit: Fit, request: Request) -> tuple[dict[str, slice], dict[str, slice]]:
+    """The terms to report, and those to set to zero."""
+    spans = term_spans(fit)
+    if request.terms is None and request.exclude is None:
+        return spans, {}
+    known = {INTERCEPT: slice(0, 1), **spans} if fit.recipe.intercept else spans
+    wanted = list(known) if request.terms is None else named_terms("terms", request.terms, known)
+    excluded = [] if request.exclude is None else named_terms("exclude", request.exclude, known)
+    wanted = [label for label in wanted if label not in excluded]
+    dropped = {label: span for label, span in known.items() if label not in wanted}
+    return {label: spans[label] for label in wanted if label in spans}, dropped
+
+
+def _offset(fit: Fit, request: Request) -> Any:
+    if request.offset is not None or OFFSET not in fit.recipe.offsets:
+        return request.offset
+    if request.type not in ("link", "response"):
+        return 0.0
+    if not fit.is_additive:
+        return None
+    warn(
+        "As in mgcv, a GAM's offset= argument is left out of its predictions. Pass offset= to "
+        "predict (0 to go without), or write offset(...) in the formula."
+    )
+    return 0.0
+
+
+def _by_term(fit: Fit, rows: TargetRows, spans: dict[str, slice], request: Request) -> Predicted:
+    effects = rows.mapped(lambda design: term_effects(fit, design, spans.values()))
+    table = rows.source.table(effects, list(spans))
+    table.attrs["constant"] = term_constant(fit)
+    if not request.se_fit:
+        return table
+    covariance, with_mean = _covariance(fit, request), request.type == "iterms"
+    variances = rows.mapped(lambda d: term_variances(fit, d, spans.values(), covariance, with_mean))
+    return _with_errors(fit, table, rows.source.table(np.sqrt(variances), list(spans)), request)
+
+
+def _by_row(fit: Fit, rows: TargetRows, mask: FloatArray | None, request: Request) -> Predicted:
+    beta = fit.estimate.beta if mask is None else fit.estimate.beta * mask
+    offset = 0.0 if rows.offset is None else rows.offset
+    if not request.se_fit and request.interval == "none":
+        eta = rows.mapped(lambda design: design.matvec(beta)) + offset
+        return rows.source.series(_on_scale(fit, eta, request))
+
+    variances_of = _variances(fit, mask, request)
+    linear, variances = rows.mapped(lambda d: np.column_stack([d.matvec(beta), variances_of(d)])).T
+    eta, errors = linear + offset, np.sqrt(variances)
+    if request.interval == "none":
+        values = rows.source.series(_on_scale(fit, eta, request))
+    else:
+        values = rows.source.table(
+            _limits(fit, rows, eta, variances, request), ["fit", "lwr", "upr"]
+        )
+    if not request.se_fit:
+        return values
+    if request.type == "response":
+        with np.errstate(all="ignore"):
+            errors = errors * np.abs(fit.family.mean_slope(eta))
+    return _with_errors(fit, values, rows.source.series(errors), request)
+
+
+def _on_scale(fit: Fit, eta: FloatArray, request: Request) -> FloatArray:
+    if request.type == "link":
+        return eta
+    lowest, highest = fit.family.eta_range
+    if outside := np.count_nonzero((eta < lowest) | (eta > highest)):
+        warn(
+            f"{outside} of the predictions lie outside the range of the {fit.family.name} family "
+            f"with the {fit.family.link.name} link. The model does not extend to those rows."
+        )
+    with np.errstate(all="ignore"):
+        return fit.family.mean(eta)
+
+
+def _covariance(fit: Fit, request: Request) -> FloatArray:
+    covariance = own_covariance(fit, request.unconditional)
+    if request.dispersion is None:
+        return covariance
+    unscaled = covariance / fit.dispersion if request.unconditional else fit.estimate.cov_unscaled
+    return unscaled * request.dispersion
+
+
+def _variances(
+    fit: Fit, mask: FloatArray | None, request: Request
+) -> Callable[[Design], FloatArray]:
+    """The function that gives the variance of the linear predictor in each row of a design."""
+    if mask is None and not request.unconditional:
+        return lambda design: (
+            fit.unscaled_variances(design) * (request.dispersion or fit.dispersion)
+        )
+    covariance = _covariance(fit, request)
+    masked = covariance if mask is None else covariance * np.outer(mask, mask)
+    return lambda design: np.maximum(design.row_quadratic(masked), 0)
+
+
+def _limits(
+    fit: Fit, rows: TargetRows, eta: FloatArray, variances: FloatArray, request: Request
+) -> FloatArray:
+    """Estimates with their limits, which are symmetric on the scale of the link."""
+    dimension = min(len(eta), fit.estimate.rank)
+    if request.interval == "prediction":
+        variances, dimension = variances + _response_variances(fit, rows, request), len(eta)
+    multiple = interval_multiple(
+        request.level, _df(fit, request), request.adjust, len(eta), dimension
+    )
+    ends = eta + np.outer([-multiple, multiple], np.sqrt(variances))
+    if request.type == "response":
+        with np.errstate(all="ignore"):
+            ends = np.sort([fit.family.mean(e) for e in np.clip(ends, *fit.family.eta_range)], 0)
+    return np.column_stack([_on_scale(fit, eta, request), *ends])
+
+
+def _response_variances(fit: Fit, rows: TargetRows, request: Request) -> FloatArray | float:
+    if not fit.family.least_squares:
+        raise GamstatsError(
+            f"interval='prediction' needs normal errors, which the {fit.family.name} family with "
+            f"the {fit.family.link.name} link does not have. interval='confidence' bounds the mean."
+        )
+    if request.pred_var is not None:
+        return rows.positive_values(request.pred_var, "pred_var")
+    weights: FloatArray | float = 1.0
+    if request.weights is not None:
+        weights = rows.positive_values(request.weights, "weights")
+    elif rows.newdata is None:
+        weights = fit.response.weights
+    elif fit.model.weights is not None:
+        warn("The fit is weighted, but the new rows are given weight 1. Pass their weights=.")
+    with np.errstate(divide="ignore"):
+        return np.divide(request.dispersion or fit.dispersion, weights)
+
+
+def _df(fit: Fit, request: Request) -> float:
+    return reference_df(fit) if request.dispersion is None else math.inf
+
+
+def _with_errors(fit: Fit, values: Any, errors: Any, request: Request) -> Prediction:
+    scale = math.sqrt(request.dispersion or fit.dispersion)
+    return Prediction(values, errors, _df(fit, request), scale)

@@ -1,0 +1,1 @@
+"""What a linear or generalised linear fit prints, and its residuals."""

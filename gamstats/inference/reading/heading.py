@@ -1,0 +1,57 @@
+"""The lines that many reports share: the call, the formula, dropped rows and warnings."""
+
+from __future__ import annotations
+
+import textwrap
+from numbers import Number
+
+from gamstats.families.family import Family
+from gamstats.fitting.fit import Fit
+from gamstats.fitting.remarks import remarks
+from gamstats.tables.table import CONSOLE_WIDTH
+
+_EXPRESSIONS = ("weights", "subset", "offset")
+
+
+def call_text(fit: Fit, prefix: str = "") -> str:
+    """The call as R would show it, but for the data, whose name Python does not know."""
+    given = [f"{name} = {_argument(name, value)}" for name, value in fit.call.arguments.items()]
+    arguments = ", ".join([f"formula = {fit.recipe.formula}", *given])
+    return wrapped(f"{prefix}{fit.call.function}({arguments})", indent="    ")
+
+
+def formula_text(fit: Fit) -> str:
+    """The formula, on several lines where R would break it."""
+    return "\n".join(fit.recipe.formula.lines())
+
+
+def missing_rows_lines(fit: Fit) -> list[str]:
+    count = fit.model.frame.n_missing
+    plural = "s" * (count != 1)
+    return [f"  ({count} observation{plural} deleted due to missingness)"] if count else []
+
+
+def warning_lines(fit: Fit) -> list[str]:
+    """What the fit warned of, each after a blank line, so that a printed result says it too."""
+    said = remarks(fit.estimate, fit.recipe)
+    return [line for remark in said for line in ("", wrapped(f"Warning: {remark}"))]
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        text,
+        CONSOLE_WIDTH - 1,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _argument(name: str, value: object) -> str:
+    if isinstance(value, Family):
+        return f'{value.name}(link = "{value.link.name}")'
+    if isinstance(value, str):
+        return value if name in _EXPRESSIONS else f'"{value}"'
+    if isinstance(value, bool):
+        return str(value).upper()
+    return str(value) if isinstance(value, Number) else f"<{type(value).__name__}>"

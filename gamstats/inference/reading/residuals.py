@@ -1,0 +1,35 @@
+"""Residuals of each of R's types."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import pandas as pd
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import one_of
+from gamstats.fitting.fit import Fit, LinearFit
+from gamstats.inference.prediction.terms import term_effects, term_spans
+
+_TYPES: dict[str, Callable[[Fit], FloatArray]] = {
+    "deviance": lambda fit: fit.deviance_residuals,
+    "pearson": lambda fit: fit.pearson_residuals,
+    "scaled.pearson": lambda fit: fit.pearson_residuals / math.sqrt(fit.dispersion or math.nan),
+    "working": lambda fit: fit.working_residuals,
+    "response": lambda fit: fit.response.y - fit.mu,
+}
+
+
+def residuals_of(fit: Fit, kind: str | None = None) -> pd.Series | pd.DataFrame:
+    """By default the working residuals of a linear model, and the deviance residuals of others."""
+    if kind is None:
+        kind = "working" if isinstance(fit, LinearFit) else "deviance"
+    kind = one_of(
+        "type", "scaled.pearson" if kind == "scaled_pearson" else kind, [*_TYPES, "partial"]
+    )
+    if kind != "partial":
+        return fit.model.frame.series(_TYPES[kind](fit))
+    spans = term_spans(fit)
+    effects = term_effects(fit, fit.design, spans.values())
+    return fit.model.frame.table(effects + fit.working_residuals[:, None], list(spans))
