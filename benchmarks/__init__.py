@@ -1,0 +1,1 @@
+"""gamstats beside its peers. Run `make benchmark`, or `python -m benchmarks --help`."""

@@ -1,0 +1,94 @@
+"""Runs gamstats beside its peers on the same data, each in its own process (Linux).
+
+Prints the median time from a frame in memory to a fit with its covariance, the process's peak
+memory through the first fit, and how far each answer is from gamstats', as a share of its range.
+The exit status is 1 if an answer disagrees, a contender fails or a target is missed.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.workload import R, write_data
+from benchmarks.workloads import all_workloads
+
+HERE = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Result:
+    seconds: float
+    peak_mb: float
+    answer: np.ndarray
+
+
+def measure(workload, name, folder, peer_python):
+    contender = workload.contenders[name]
+    if isinstance(contender, R):
+        code = [contender.setup or "invisible()", contender.fit, contender.answer]
+        command = ["Rscript", HERE / "worker.R", folder, *code]
+    else:
+        python = sys.executable if contender.module == "gamstats" else peer_python
+        command = [python, "-m", "benchmarks.worker", workload.name, name, folder]
+    try:
+        subprocess.run(command, cwd=HERE.parent, check=True, capture_output=True, text=True)
+    except (OSError, subprocess.CalledProcessError) as error:
+        print(f"  {name:16} FAILED: {(getattr(error, 'stderr', '') or str(error))[-400:]}")
+        return None
+    seconds, peak, *answer = np.loadtxt(folder / "result.txt")
+    return Result(seconds, peak / 1024, np.array(answer))
+
+
+def report(workload, name, result, ours):
+    """Print one contender's line, and return whether all is well with it."""
+    ratio = result.seconds / ours.seconds
+    distance = np.abs(result.answer - ours.answer).max() / np.ptp(ours.answer)
+    faults = []
+    if workload.contenders[name].agrees and not distance <= workload.tolerance:
+        faults.append("DISAGREES")
+    if ratio < workload.targets.get(name, 0):
+        faults.append(f"MISSED {workload.targets[name]:g}x")
+    if result is ours and result.peak_mb > (workload.peak_mb or np.inf):
+        faults.append(f"MISSED {workload.peak_mb:g} MB")
+    cells = f"{result.seconds * 1000:11.2f} ms {result.peak_mb:6.0f} MB {ratio:7.2f}x {distance:8.1e}"
+    print(f"  {name:16}{cells}", *faults, flush=True)
+    return not faults
+
+
+def run(workload, options):
+    print(workload.title, flush=True)
+    names = [name for name in workload.contenders if "gamstats" in name or not options.alone]
+    with tempfile.TemporaryDirectory() as scratch:
+        write_data(workload.data(np.random.default_rng(options.seed)), Path(scratch))
+        well, ours = True, None
+        for name in names:
+            result = measure(workload, name, Path(scratch), options.peer_python)
+            if (ours := ours or result) is None:
+                return False
+            well &= result is not None and report(workload, name, result, ours)
+    return well
+
+
+def main():
+    workloads = all_workloads()
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(workloads)}")
+    parser.add_argument("--alone", action="store_true", help="leave out the peers")
+    parser.add_argument("--peer-python", default=sys.executable, help="where the peers are")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(workloads):
+        parser.error(f"no such workload: {', '.join(sorted(unknown))}")
+    names = options.names or [name for name, each in workloads.items() if each.default]
+    print(f"  {'':16}{'time':>14} {'peak':>9} {'/ ours':>8} {'distance':>8}")
+    outcomes = [run(workloads[name], options) for name in names]
+    return 0 if all(outcomes) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
