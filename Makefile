@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix gamstats/_kernels/*.,pyx pxd pxi h))
 
-.PHONY: demo test lint docs clean
+.PHONY: demo test lint docs benchmark clean
 
 demo: $(VENV)/has-gamstats
 	$(BIN)/python scripts/demo.py demo-output
@@ -20,6 +20,10 @@ lint: $(VENV)/has-lint
 
 docs: $(VENV)/has-docs
 	$(BIN)/mkdocs build --strict
+
+benchmark: $(VENV)/has-gamstats
+	$(BIN)/pip install --quiet --disable-pip-version-check -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(WORKLOADS)
 
 clean:
 	rm -rf $(VENV) build dist site demo-output gamstats.egg-info gamstats/_kernels/*.so

@@ -55,7 +55,9 @@ def report(workload, name, result, ours):
         faults.append(f"MISSED {workload.targets[name]:g}x")
     if result is ours and result.peak_mb > (workload.peak_mb or np.inf):
         faults.append(f"MISSED {workload.peak_mb:g} MB")
-    cells = f"{result.seconds * 1000:11.2f} ms {result.peak_mb:6.0f} MB {ratio:7.2f}x {distance:8.1e}"
+    cells = (
+        f"{result.seconds * 1000:11.2f} ms {result.peak_mb:6.0f} MB {ratio:7.2f}x {distance:8.1e}"
+    )
     print(f"  {name:16}{cells}", *faults, flush=True)
     return not faults
 

@@ -96,7 +96,9 @@ def gu_wahba(rng, n):
     """Four uniform covariates, and the sum of Gu and Wahba's test functions, the last being 0."""
     x0, x1, x2, x3 = rng.uniform(size=(4, n))
     wiggle = 0.2 * x2**11 * (10 * (1 - x2)) ** 6 + 10 * (10 * x2) ** 3 * (1 - x2) ** 10
-    return {"x0": x0, "x1": x1, "x2": x2, "x3": x3}, 2 * np.sin(np.pi * x0) + np.exp(2 * x1) + wiggle
+    return {"x0": x0, "x1": x1, "x2": x2, "x3": x3}, 2 * np.sin(np.pi * x0) + np.exp(
+        2 * x1
+    ) + wiggle
 
 
 def four_smooths(basis, k):
