@@ -1,0 +1,1 @@
+"""Influence, residuals, tests of assumptions, and `diagnose`."""
