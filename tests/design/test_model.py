@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -7,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gamstats import GamstatsError, GamstatsWarning, contr_sum
+from gamstats import GamstatsError, GamstatsWarning, contr_sum, fitted, lm, predict
 from gamstats.design.model import build_model
 from gamstats.design.rebuild import rebuild_model
 from gamstats.design.smooth import SmoothSettings
@@ -35,7 +36,7 @@ FORMULAS = st.builds(
     "y ~ {}{}{}{}".format,
     VARIABLES,
     st.sampled_from([" + ", " * ", ":", "/"]),
-    st.sampled_from(["z", "factor(g)", "poly(y, 2)"]),
+    st.sampled_from(["z", "factor(g)", "poly(z, 2)"]),
     st.sampled_from(["", " - 1", " + offset(log(z))"]),
 )
 
@@ -51,6 +52,18 @@ def test_any_training_rows_replay_to_their_own_columns(formula, rows):
     new = recipe.replay(model.input_columns().iloc[rows])
     np.testing.assert_allclose(new.design.to_array(), model.design.to_array()[rows], atol=1e-13)
     assert new.offset is model.offset is None or np.array_equal(new.offset, model.offset[rows])
+
+
+@given(FORMULAS, st.permutations(range(24)))
+def test_predictions_for_training_rows_are_the_fitted_values_in_any_order(formula, order):
+    # Rank-deficient fits warn in predict, and the random formulas include some.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", GamstatsWarning)
+        expected = fitted(lm(formula, DATA))
+        shuffled = lm(formula, DATA.iloc[order])
+        predicted = predict(shuffled, DATA.loc[expected.index[:5]])
+    np.testing.assert_allclose(predicted, expected[:5], atol=1e-8)
+    np.testing.assert_allclose(fitted(shuffled)[expected.index], expected, atol=1e-8)
 
 
 @given(FORMULAS, st.permutations(range(24)))
