@@ -18,13 +18,17 @@ from gamstats.families.family import Family
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.estimate import Settings
-from gamstats.fitting.fit import Call
+from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.penalized import estimate_penalized
 from gamstats.fitting.remarks import remarks
 from gamstats.fitting.smoothness.choice import Smoothing
+from gamstats.inference.gam.comparison import compare_gams
+from gamstats.inference.gam.heading import printed_gam
+from gamstats.inference.gam.summary import GamSummary, gam_anova, gam_summary
 from gamstats.models.calls import fitter, record
 from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, rows_of
+from gamstats.tables.report import Part, Report
 from gamstats.threads import using_threads
 
 _METHODS = ("GCV.Cp", "REML", "ML")
@@ -33,6 +37,40 @@ _METHODS = ("GCV.Cp", "REML", "ML")
 @dataclass(frozen=True, eq=False, repr=False)
 class GAM(Methods, AdditiveFit):
     """A generalised additive model, as `gam` and `bam` return it, with mgcv's components."""
+
+    def describe(self) -> list[Part]:
+        return list(printed_gam(self))
+
+    def summary(
+        self,
+        dispersion: float | None = None,
+        *,
+        freq: bool = False,
+        re_test: bool = True,
+        vcov: Any = None,
+    ) -> GamSummary:
+        """mgcv's summary: see `gamstats.summary`.
+
+        `freq` tests the parametric terms with the frequentist covariance. ``re_test=False`` leaves
+        out random effects and other fully penalised smooths, whose tests cost p³ each.
+        """
+        return gam_summary(self, dispersion, freq, re_test, vcov)
+
+    def anova(
+        self,
+        *others: Fit,
+        test: str | None = None,
+        dispersion: float | None = None,
+        freq: bool = False,
+    ) -> Report:
+        """Wald tests of each term given the rest; or, with other fits, an analysis of deviance."""
+        if not others:
+            if test is not None:
+                warn(f"test={test!r} is not used: the terms of a single GAM get Wald tests.")
+            return gam_anova(self, dispersion, freq)
+        if freq:
+            warn("freq=True is not used: it bears on the Wald tests of a single GAM.")
+        return compare_gams([self, *others], test, dispersion)
 
     @property
     def method(self) -> str:

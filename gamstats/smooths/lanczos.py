@@ -26,7 +26,7 @@ def dominant_eigenpairs(
     found = _iterate(times, size, count, width) if size > max(_SMALL, 4 * count) else None
     values, vectors = found or _dominant(times(np.eye(size)), count)
     # Rounding must not decide the signs, or coefficients would differ between machines.
-    probe = np.cos(np.arange(size) ** 2.0)
+    probe = 1 / np.arange(1.0, size + 1) ** 2
     return values, vectors * np.where(probe @ vectors < 0, -1.0, 1.0)
 
 

@@ -246,5 +246,7 @@ def _complement(columns: FloatArray) -> FloatArray:
 
     Reflecting on to the last axes, not the first, gives mgcv's coefficients.
     """
+    # Symmetric knots make some entries zero, and their rounding must not choose a reflection.
+    columns = np.where(np.abs(columns) < 1e-9 * np.abs(columns).max(axis=0), 0.0, columns)
     rotation = np.linalg.qr(columns[::-1], mode="complete")[0]
     return rotation[::-1, ::-1][:, : -columns.shape[1]]

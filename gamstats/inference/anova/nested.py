@@ -38,10 +38,13 @@ def nested_deviance_table(
     test: str | None,
     dispersion: float | None,
     residual_dfs: Sequence[float] | None = None,
+    own_deviances: Sequence[float] | None = None,
 ) -> AnovaReport:
-    """R's `anova` of several GLMs. GAMs bring residual degrees of freedom of their own."""
+    """R's `anova` of several GLMs. GAMs bring degrees of freedom and deviances of their own."""
     test = read_test(test, "Cp")
     df_residual, deviances = _checked(fits, residual_dfs)
+    if own_deviances is not None:
+        deviances = np.array(own_deviances, float)
     largest = fits[int(df_residual.argmin())]
     scale = Scale.of(largest, dispersion, test)
     if np.isfinite(scale.df):
