@@ -43,6 +43,7 @@ from gamstats.models.gam_check import gam_check
 from gamstats.models.generics import anova, confint, predict, summary, update
 from gamstats.models.glm import glm
 from gamstats.models.lm import lm
+from gamstats.models.saving import load
 
 __version__ = "0.1.0"
 
@@ -79,6 +80,7 @@ __all__ = [
     "inverse_gaussian",
     "k_check",
     "lm",
+    "load",
     "logLik",
     "model_frame",
     "model_matrix",

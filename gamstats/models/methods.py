@@ -15,11 +15,12 @@ from gamstats.inference.prediction.predict import Request, predict_from
 from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of
 from gamstats.models.components import Components
+from gamstats.models.saving import Saveable
 from gamstats.tables.report import Part, Report
 
 
 @dataclass(frozen=True, eq=False)
-class Methods(Components, Report):
+class Methods(Components, Report, Saveable):
     """A kind of fit adds `summary` and `anova`, and may describe itself more fully."""
 
     def describe(self) -> list[Part]:

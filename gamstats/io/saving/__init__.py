@@ -1,0 +1,1 @@
+"""Saved fits: one zip archive of JSON and arrays."""

@@ -1,0 +1,81 @@
+"""Write the sample files that every later release must open, in tests/io/saved/format-N/.
+
+Run it after adding a kind of fit to SAMPLES. It writes only the files that are missing: a released
+sample is never rewritten. --rewrite replaces those of the current format, until it is released.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import gamstats
+from gamstats.io.saving.migrations import FORMAT_VERSION
+
+FOLDER = Path(__file__).parents[1] / "tests" / "io" / "saved"
+
+# name: (fitting function, data set, formula, other arguments). Cover each class that fits hold.
+SAMPLES = {
+    "lm": (
+        "lm",
+        "airquality",
+        "log(Ozone) ~ poly(Wind, 2) + ns(Temp, 3) + factor(Month) + scale(Day) + I(2 * Day)",
+        {"weights": "Temp", "na_action": "na.exclude", "subset": "Day > 10"},
+    ),
+    "glm": (
+        "glm",
+        "insurance",
+        "Claims ~ District + Group + Age",
+        {"family": "poisson", "offset": "log(Holders)", "solver": "admm"},
+    ),
+    "glm-binomial": (
+        "glm",
+        "budworm",
+        "cbind(numdead, numalive) ~ sex * ldose",
+        {"family": gamstats.binomial("probit")},
+    ),
+    "gam": ("gam", "trees", "Volume ~ s(Girth, k=5) + Height", {"family": gamstats.Gamma("log")}),
+    "gam-bases": (
+        "gam",
+        "prestige",
+        "prestige ~ te(income, women, k=3) + s(education, bs='ps', k=5) + s(type, bs='re')",
+        {"method": "REML"},
+    ),
+    "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
+}
+
+
+def fit_sample(name):
+    function, data, formula, arguments = SAMPLES[name]
+    return getattr(gamstats, function)(formula, gamstats.dataset(data), **arguments)
+
+
+def answers(fit, data):
+    """What a loaded fit must still give."""
+    predicted = np.asarray(fit.predict(gamstats.dataset(data).dropna().tail(3)), dtype=float)
+    report = fit.summary() if hasattr(fit, "summary") else fit
+    numbers = pd.DataFrame(report.to_frame()).select_dtypes("number").head(5)
+    return {"data": data, "predicted": predicted.tolist(), "summary": numbers.to_numpy().tolist()}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rewrite", action="store_true")
+    folder = FOLDER / f"format-{FORMAT_VERSION}"
+    folder.mkdir(parents=True, exist_ok=True)
+    if parser.parse_args().rewrite:
+        for path in folder.iterdir():
+            path.unlink()
+    for name, (_, data, *_) in SAMPLES.items():
+        if not (folder / f"{name}.json").exists():
+            fit = fit_sample(name)
+            fit.save(folder / f"{name}.gamstats")
+            fit.save(folder / f"{name}.no-data.gamstats", data=False)
+            (folder / f"{name}.json").write_text(json.dumps(answers(fit, data)) + "\n")
+            print(f"wrote {name}")
+
+
+if __name__ == "__main__":
+    main()

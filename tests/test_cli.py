@@ -1,0 +1,121 @@
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gamstats
+from gamstats import dataset, gam, glm, lm, summary
+from gamstats.cli import main
+
+DATA = Path(__file__).parents[1] / "data"
+CARS = DATA / "mtcars.csv"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: (main(list(map(str, words))), *capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("formula", "flags", "fitter", "arguments"),
+    [
+        ("mpg ~ wt", [], lm, {}),
+        (
+            "mpg ~ wt",
+            ["--weights", "1/hp", "--subset", "cyl > 4"],
+            lm,
+            {"weights": "1/hp", "subset": "cyl > 4"},
+        ),
+        ("mpg ~ wt", ["--link", "log"], glm, {"family": gamstats.gaussian("log")}),
+        (
+            "am ~ wt",
+            ["--family", "binomial", "--link", "probit"],
+            glm,
+            {"family": gamstats.binomial("probit")},
+        ),
+        (
+            "mpg ~ wt",
+            ["--family", "quasi(log, variance='mu')"],
+            glm,
+            {"family": gamstats.quasi("log", "mu")},
+        ),
+        ("mpg ~ s(wt)", [], gam, {}),
+        ("mpg ~ wt", ["--method", "REML"], gam, {"method": "REML"}),
+    ],
+)
+def test_it_prints_the_summary_of_the_simplest_model(run, formula, flags, fitter, arguments):
+    expected = summary(fitter(formula, dataset("mtcars"), **arguments))
+    assert run(formula, CARS, *flags) == (0, f"{expected}\n", "")
+
+
+@pytest.mark.parametrize(
+    ("formula", "flags", "column"),
+    [
+        ("carb ~ wt", [], "Pr(>F)"),
+        ("carb ~ wt", ["--family", "poisson"], "Pr(>Chi)"),
+        ("carb ~ s(wt)", [], "p-value"),
+    ],
+)
+def test_anova_has_p_values(run, formula, flags, column):
+    plain = run(formula, CARS, *flags)[1]
+    assert column in run(formula, CARS, "--anova", *flags)[1].removeprefix(plain)
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-data"]])
+def test_a_saved_fit_predicts_for_a_file(run, flags):
+    assert run("am ~ wt", CARS, "--family", "binomial", "--save", "fit", *flags)[0] == 0
+    Path("new.csv").write_text("wt;note\n2,5;light\nNA;unknown\n")
+    status, printed, _ = run("predict", "fit", "new.csv", "--type", "response", "--se-fit")
+    fit = glm("am ~ wt", dataset("mtcars"), "binomial")
+    expected = fit.predict({"wt": [2.5, np.nan]}, type="response", se_fit=True)
+    assert status == 0
+    np.testing.assert_allclose(pd.read_csv(io.StringIO(printed)).T, [expected.fit, expected.se_fit])
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([], "FORMULA, FILE"),
+        (["mpg", "~", "wt", CARS], "in quotes"),
+        (["mpg ~ wtt", CARS], "Did you mean 'wt'"),
+        (["mpg ~ wt", "absent.csv"], "no file 'absent.csv'"),
+        (["mpg ~ wt", CARS, "--family", "poison"], "Did you mean 'poisson'"),
+        (["mpg ~ wt", CARS, "--family", "poisson(1, 2"], "does not fit poisson(link)"),
+        (["mpg ~ wt", CARS, "--link", "lgo"], "Did you mean 'log'"),
+        (["mpg ~ wt", CARS, "--method", "best"], "REML"),
+        (["mpg ~ wt", CARS, "--plot", "out.doc"], "png"),
+        (["mpg ~ wt", CARS, "--plot", "absent/out.png"], "folder that exists"),
+        (["mpg ~ wt", "cars.csv", "--save", "./cars.csv"], "would overwrite the data"),
+        (["predict", CARS, CARS], "not written by gamstats"),
+    ],
+)
+def test_a_refusal_is_one_message_and_status_2(run, words, cause):
+    status, printed, message = run(*words)
+    assert (status, printed, message.count("gamstats: ")) == (2, "", 1)
+    assert cause in message
+
+
+def test_advice_and_warnings_name_the_commands_own_options(run):
+    Path("odd.csv").write_text("y;x\n1,234;1\n2,345;2\nn/a;3\n4,001;4\n")
+    assert "--dec '.' or --dec ','" in run("y ~ x", "odd.csv")[2]
+    status, _, message = run("y ~ x", "odd.csv", "--dec", ",")
+    assert status == 0
+    assert message.startswith("Warning: Column 'y' holds 'n/a'") and "--na-strings" in message
+
+
+def test_as_a_program_it_reads_standard_input_and_prints_to_an_ascii_terminal():
+    source = str(Path(gamstats.__file__).parents[1])
+    result = subprocess.run(
+        [sys.executable, "-m", "gamstats", "y ~ town", "-"],
+        input="y,town\n1,Bern\n2,Bern\n4,Zürich\n".encode(),
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "ascii", "PYTHONPATH": source},
+    )
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert rb"townZ\xfcrich" in result.stdout
