@@ -183,6 +183,15 @@ def test_doubtful_content_is_reported(text, message, expected):
         np.testing.assert_equal(read(text)["x"].tolist(), expected)
 
 
+@pytest.mark.parametrize(
+    "title", ["Doses", "Table 1", "Doses, north", "Doses, 2021", "Doses given"]
+)
+@pytest.mark.parametrize("sep", [",", " ", "\t"])
+def test_a_title_may_be_as_wide_as_the_table(title, sep):
+    text = f"{title}\nx{sep}y\n1{sep}2\n3{sep}4\n"
+    assert read(text).to_dict("list") == {"x": [1, 3], "y": [2, 4]}
+
+
 def test_a_first_row_of_data_is_not_taken_for_a_header():
     with pytest.warns(GamstatsWarning, match="header="):
         assert read("a,1\nb,2\na,3\n")["V2"].tolist() == [1, 2, 3]

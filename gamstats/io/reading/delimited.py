@@ -67,7 +67,7 @@ def _records(text: str, sep: str) -> Iterator[tuple[int, list[str]]]:
     lines = (line.group() for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
     if sep == WHITESPACE:
         for number, line in enumerate(lines, 1):
-            yield number, [quoted.strip() or bare for quoted, bare in _WORD.findall(line)]
+            yield number, [(quoted or bare).strip() for quoted, bare in _WORD.findall(line)]
         return
     reader = csv.reader(lines, delimiter=sep, skipinitialspace=sep != " ")
     try:
@@ -82,9 +82,19 @@ def _split(text: str, sep: str, options: ReadOptions) -> _Split:
     started = itertools.dropwhile(lambda record: not any(record[1]), records)
     sample = list(itertools.islice(started, SAMPLE_ROWS))
     rows = [row for _, row in sample]
+    if sep == "," and options.skip is None and _starts_with_prose(text, rows):
+        rows[0] = []
     layout = find_layout(rows, sep, options)
     body_line = sample[layout.first_row - 1][0] if layout.first_row else 0
     return _Split(sep, rows, body_line, layout)
+
+
+def _starts_with_prose(text: str, rows: list[list[str]]) -> bool:
+    """Whether the first line's commas are a title's: only there does a blank follow them."""
+    if len(rows) < 3 or any(map(is_value, rows[1])) or not any(map(is_value, rows[-1])):
+        return False
+    first, second, *_ = text[:_SAMPLE_CHARACTERS].lstrip().split("\n", 2)
+    return first.count(", ") == first.count(",") > 0 and ", " not in second and all(rows[1])
 
 
 def _best_split(text: str, options: ReadOptions) -> _Split:

@@ -11,7 +11,9 @@ from gamstats.errors import GamstatsError, listed, warn
 from gamstats.io.reading.options import WHITESPACE, ReadOptions
 
 SAMPLE_ROWS = 200
-_VALUE = re.compile(r"[-+−(]?[$€£]?[.,]?\d[\d.,'/: \xa0-]*([eE][-+]?\d+)?[%)]?|NA|NaN|TRUE|FALSE")
+_VALUE = re.compile(
+    r"[-+−(]?[$€£]?[.,]?\d[\d.,'/: \xa0-]*([eE][-+]?\d+)?[%)]?|NA|NaN|TRUE|FALSE|n/a|N/A|[.?]"
+)
 
 Row = Sequence[str]
 
@@ -34,9 +36,8 @@ def find_layout(rows: Sequence[Row], sep: str | None, options: ReadOptions) -> L
     # The later rows are the likeliest to be data.
     late = [rows[i] for i in filled[len(filled) // 2 :]]
     width = max(Counter(map(len, late)).items(), key=lambda item: item[::-1])[0]
-    used = {j for row in late if len(row) == width for j, cell in enumerate(row) if cell}
     told = options.skip is not None
-    start = filled[0] if told else _first_table_row(rows, filled, width, used, sep)
+    start = filled[0] if told else _first_table_row(rows, filled, late, width, sep)
     body = [rows[i] for i in filled if i > start]
     has_header = _is_header(rows[start], body) if options.header is None else options.header
     names = _names(rows[start], body, width) if has_header else None
@@ -73,15 +74,21 @@ def is_value(cell: str) -> bool:
 
 
 def _first_table_row(
-    rows: Sequence[Row], filled: list[int], width: int, used: set[int], sep: str | None
+    rows: Sequence[Row], filled: list[int], late: list[Row], width: int, sep: str | None
 ) -> int:
-    wide = [i for i in filled if _spans_table(rows[i], width, used)]
-    first_data = next((i for i in wide if any(map(is_value, rows[i]))), None)
+    regular = [row for row in late if len(row) == width]
+    used = {j for row in regular for j, cell in enumerate(row) if cell}
+    numeric = {j for j, cell in enumerate(regular[-1]) if is_value(cell)}
+    numeric = numeric or {j for row in regular for j, cell in enumerate(row) if is_value(cell)}
+    wide = [i for i in filled if _spans_table(rows[i], width, used)] or filled
+    first_data = next((i for i in wide if _has_values_in(rows[i], numeric)), None)
     if first_data is None:
-        return (wide or filled)[0]
-    headers = [i for i in wide if i < first_data]
-    if not headers:
+        is_title = sep != WHITESPACE and len(wide) > 2 and len(rows[wide[0]]) == 1 < width
+        return wide[is_title]
+    above = [i for i in wide if i < first_data]
+    if not above:
         return _sparse_header(rows, filled, first_data, width)
+    headers = [i for i in above if not any(map(is_value, rows[i]))] or above[:1]
     # A title can have as many words, or commas, as the table has columns.
     while len(headers) > 1 and (
         (sep == WHITESPACE and width > 1)
@@ -90,6 +97,10 @@ def _first_table_row(
     ):
         del headers[0]
     return headers[0]
+
+
+def _has_values_in(row: Row, columns: set[int]) -> bool:
+    return 2 * sum(j < len(row) and is_value(row[j]) for j in columns) > len(columns)
 
 
 def _spans_table(row: Row, width: int, used: set[int]) -> bool:

@@ -47,6 +47,8 @@ def _trimmed(column: pd.Series) -> pd.Series:
 def _only_data(cells: Cells) -> Cells:
     filled = np.array([_is_filled(column) for column in cells.columns])
     used = [j for j, name in enumerate(cells.names) if name or filled[j].any()]
+    if not used:
+        raise GamstatsError("It holds no table.")
     columns, names = [cells.columns[j] for j in used], [cells.names[j] for j in used]
     keep = filled.any(axis=0) & ~_repeats_header(columns, names)
     if not keep.any():
