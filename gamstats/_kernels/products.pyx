@@ -1,7 +1,8 @@
 """Products with a raw design: dense columns, then bands that hold one short run a row.
 
 A symmetric matrix over the raw columns travels as pieces of one flat buffer: dense by dense;
-then for each band, band by dense, the band's own upper diagonals, and the band by each later one.
+then for each band, band by dense, a width by width cell of the band by itself for each column at
+which a run may start, and the band by each later one.
 """
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
@@ -15,21 +16,29 @@ cdef enum:
     SYRK_FROM = 48  # Below this many columns the general product is the faster.
 
 cdef extern from "runs.h" nogil:
+    ctypedef struct Runs:
+        const int* start
+        const double* values
+        Py_ssize_t start_step, step, width
+    ctypedef struct Pair:
+        Runs x, y
+        Py_ssize_t row_step, stride
+    void scatter(Pair p, const double* w, Py_ssize_t m, double* matrix)
+    void gather(Pair p, const double* matrix, double factor, Py_ssize_t m, double* out)
     double dot(const double* x, const double* y, Py_ssize_t n)
+    double short_dot(const double* x, const double* y, Py_ssize_t n)
     void axpy(double a, const double* x, double* y, Py_ssize_t n)
-    void add_outer(double w, const double* x, Py_ssize_t nx, const double* y, Py_ssize_t ny,
-                   double* out, Py_ssize_t stride)
-    double bilinear(const double* x, Py_ssize_t nx, const double* y, Py_ssize_t ny,
-                    const double* matrix, Py_ssize_t stride)
+    void pack(const double** columns, Py_ssize_t first, Py_ssize_t m, Py_ssize_t k, double* tile)
+    void scale_rows(const double* tile, const double* factors, Py_ssize_t m, Py_ssize_t k,
+                    double* scaled)
 
 cdef struct Band:
-    const int* start
-    const double* values
-    Py_ssize_t step  # From one row's values to the next; 0 where every run is a single 1.
-    Py_ssize_t width
+    Runs runs
     Py_ssize_t size
 
 cdef double ONE = 1.0
+cdef int FIRST_COLUMN = 0
+cdef Runs UNIT = Runs(&FIRST_COLUMN, &ONE, 0, 0, 1)
 
 
 cdef class Products:
@@ -71,19 +80,20 @@ cdef class Products:
         cdef const int[::1] start
         cdef const double[:, ::1] values
         cdef Band* band = self.bands
+        cdef Runs runs
         cdef Py_ssize_t i
         for start, run_values, size in banded:
-            band[0] = Band(&start[0], &ONE, 0, 1, size)
+            runs = Runs(&start[0], &ONE, 1, 0, 1)
             if run_values is not None:
                 values = run_values
-                band.values = &values[0, 0]
-                band.step = band.width = values.shape[1]
-            if start.shape[0] != self.n_rows or (band.step and values.shape[0] != self.n_rows):
+                runs = Runs(&start[0], &values[0, 0], 1, values.shape[1], values.shape[1])
+            band[0] = Band(runs, size)
+            if start.shape[0] != self.n_rows or (runs.step and values.shape[0] != self.n_rows):
                 raise ValueError("a banded block has the wrong number of rows")
             for i in range(self.n_rows):
-                if start[i] < 0 or start[i] + band.width > band.size:
+                if start[i] < 0 or start[i] + runs.width > band.size:
                     raise ValueError("a run lies outside its block")
-            self.pieces_size += band.size * (self.raw_size + band.width)
+            self.pieces_size += band.size * (self.raw_size + runs.width * runs.width)
             self.raw_size += band.size
             band += 1
 
@@ -92,39 +102,31 @@ cdef class Products:
         _expect(raw.shape[0], self.raw_size)
         result = np.zeros(self.n_rows)
         cdef double[::1] out = result
-        cdef Py_ssize_t tile, first, m, i, j, a
-        cdef const double* part
-        cdef Band b
-        with nogil:
-            for tile in range((self.n_rows + TILE - 1) // TILE):
-                first = tile * TILE
-                m = min(TILE, self.n_rows - first)
-                for j in range(self.n_dense):
-                    axpy(raw[j], self.columns[j] + first, &out[first], m)
-                part = &raw[0] + self.n_dense
-                for a in range(self.n_bands):
-                    b = self.bands[a]
-                    for i in range(first, first + m):
-                        out[i] += dot(b.values + i * b.step, part + b.start[i], b.width)
-                    part += b.size
-        return result
-
-    def rmatvec(self, const double[::1] v):
-        """The raw matrix's transpose times `v`."""
-        _expect(v.shape[0], self.n_rows)
-        result = np.zeros(self.raw_size)
-        cdef double[::1] out = result
-        cdef Py_ssize_t i, j, a
-        cdef double* part = &out[0] + self.n_dense
-        cdef Band b
+        cdef Py_ssize_t j, a
+        cdef const double* part = &raw[0] + self.n_dense
         with nogil:
             for j in range(self.n_dense):
-                out[j] = dot(self.columns[j], &v[0], self.n_rows)
+                axpy(raw[j], self.columns[j], &out[0], self.n_rows)
             for a in range(self.n_bands):
-                b = self.bands[a]
-                for i in range(self.n_rows):
-                    axpy(v[i], b.values + i * b.step, part + b.start[i], b.width)
-                part += b.size
+                gather(Pair(UNIT, self.bands[a].runs, 0, 0), part, 1, self.n_rows, &out[0])
+                part += self.bands[a].size
+        return result
+
+    def rmatvec(self, const double[:, ::1] vectors):
+        """The raw matrix's transpose times each row of `vectors`, reading each column once."""
+        _expect(vectors.shape[1], self.n_rows)
+        result = np.zeros((vectors.shape[0], self.raw_size))
+        cdef double[:, ::1] out = result
+        cdef Py_ssize_t j, a, v, at = self.n_dense
+        with nogil:
+            for j in range(self.n_dense):
+                for v in range(vectors.shape[0]):
+                    out[v, j] = dot(self.columns[j], &vectors[v, 0], self.n_rows)
+            for a in range(self.n_bands):
+                for v in range(vectors.shape[0]):
+                    scatter(Pair(UNIT, self.bands[a].runs, 0, 0), &vectors[v, 0], self.n_rows,
+                            &out[v, at])
+                at += self.bands[a].size
         return result
 
     def gram(self, const double[::1] w):
@@ -138,9 +140,9 @@ cdef class Products:
             for tile in range((self.n_rows + TILE - 1) // TILE):
                 first = tile * TILE
                 m = min(TILE, self.n_rows - first)
-                self._pack(first, m, &tiles[0, 0])
+                pack(self.columns, first, m, self.n_dense, &tiles[0, 0])
                 _add_dense_gram(&tiles[0, 0], &w[first], m, self.n_dense, &tiles[1, 0], &out[0])
-                self._add_band_grams(first, m, &tiles[0, 0], &w[0], &out[0])
+                self._each_piece(first, m, &tiles[0, 0], &out[0], <double*> &w[first], True)
         return result
 
     def quadratic(self, const double[::1] pieces):
@@ -152,97 +154,68 @@ cdef class Products:
         cdef Py_ssize_t tile, first, i
         cdef int m, k = self.n_dense
         cdef double zero = 0
+        cdef double* matrix = <double*> &pieces[0]
         with nogil:
             for tile in range((self.n_rows + TILE - 1) // TILE):
                 first = tile * TILE
                 m = min(TILE, self.n_rows - first)
-                self._pack(first, m, &tiles[0, 0])
+                pack(self.columns, first, m, k, &tiles[0, 0])
                 if k:
-                    dgemm("N", "N", &k, &m, &k, &ONE, <double*> &pieces[0], &k,
-                          &tiles[0, 0], &k, &zero, &tiles[1, 0], &k)
+                    dgemm("N", "N", &k, &m, &k, &ONE, matrix, &k, &tiles[0, 0], &k, &zero,
+                          &tiles[1, 0], &k)
                 for i in range(m):
-                    out[first + i] = dot(&tiles[0, i * k], &tiles[1, i * k], k)
-                self._add_band_quadratics(first, m, &tiles[0, 0], &pieces[0], &out[0])
+                    out[first + i] = short_dot(&tiles[0, i * k], &tiles[1, i * k], k)
+                self._each_piece(first, m, &tiles[0, 0], matrix, &out[first], False)
         return result
 
-    cdef void _pack(self, Py_ssize_t first, Py_ssize_t m, double* tile) noexcept nogil:
-        """Copy m rows of the dense columns so that each row is contiguous."""
-        cdef Py_ssize_t i, j, k = self.n_dense
-        cdef const double* column
-        for j in range(k):
-            column = self.columns[j] + first
-            for i in range(m):
-                tile[i * k + j] = column[i]
-
-    cdef void _add_band_grams(self, Py_ssize_t first, Py_ssize_t m, const double* tile,
-                              const double* w, double* out) noexcept nogil:
-        cdef Py_ssize_t a, c, i, j, k = self.n_dense
-        cdef Band b, other
-        cdef const double* run
-        cdef double* own
-        out += k * k
-        for a in range(self.n_bands):
-            b = self.bands[a]
-            own = out + b.size * k
-            for i in range(first, first + m):
-                run = b.values + i * b.step
-                add_outer(w[i], run, b.width, tile + (i - first) * k, k, out + b.start[i] * k, k)
-                for j in range(b.width):
-                    axpy(w[i] * run[j], run + j, own + (b.start[i] + j) * b.width, b.width - j)
-            out = own + b.size * b.width
-            for c in range(a + 1, self.n_bands):
-                other = self.bands[c]
-                for i in range(first, first + m):
-                    add_outer(w[i], b.values + i * b.step, b.width,
-                              other.values + i * other.step, other.width,
-                              out + b.start[i] * other.size + other.start[i], other.size)
-                out += b.size * other.size
-
-    cdef void _add_band_quadratics(self, Py_ssize_t first, Py_ssize_t m, const double* tile,
-                                   const double* piece, double* out) noexcept nogil:
-        cdef Py_ssize_t a, c, i, j, k = self.n_dense
-        cdef Band b, other
-        cdef const double* run
-        cdef const double* own
-        cdef const double* row
-        cdef double total
+    cdef void _each_piece(self, Py_ssize_t first, Py_ssize_t m, const double* tile, double* piece,
+                          double* rows, bint to_pieces) noexcept nogil:
+        """Add `rows` as weights into the bands' pieces, or else the pieces' forms into `rows`."""
+        cdef Py_ssize_t a, c, size, other_size, k = self.n_dense
+        cdef Runs x, own, dense = Runs(&FIRST_COLUMN, tile, 0, k, k)
         piece += k * k
         for a in range(self.n_bands):
-            b = self.bands[a]
-            own = piece + b.size * k
-            for i in range(first, first + m):
-                run = b.values + i * b.step
-                total = bilinear(run, b.width, tile + (i - first) * k, k, piece + b.start[i] * k, k)
-                for j in range(b.width):
-                    row = own + (b.start[i] + j) * b.width
-                    total += run[j] * (dot(run + j, row, b.width - j) - 0.5 * run[j] * row[0])
-                out[i] += 2 * total
-            piece = own + b.size * b.width
+            x, size = _from_row(self.bands[a].runs, first), self.bands[a].size
+            own = Runs(&FIRST_COLUMN, x.values, 0, x.step, x.width)
+            if k:
+                _exchange(Pair(x, dense, k, k), piece, 2, rows, m, to_pieces)
+            piece += size * k
+            _exchange(Pair(x, own, x.width * x.width, x.width), piece, 1, rows, m, to_pieces)
+            piece += size * x.width * x.width
             for c in range(a + 1, self.n_bands):
-                other = self.bands[c]
-                for i in range(first, first + m):
-                    out[i] += 2 * bilinear(
-                        b.values + i * b.step, b.width, other.values + i * other.step, other.width,
-                        piece + b.start[i] * other.size + other.start[i], other.size)
-                piece += b.size * other.size
+                other_size = self.bands[c].size
+                _exchange(Pair(x, _from_row(self.bands[c].runs, first), other_size, other_size),
+                          piece, 2, rows, m, to_pieces)
+                piece += size * other_size
+
+
+cdef inline Runs _from_row(Runs runs, Py_ssize_t first) noexcept nogil:
+    return Runs(runs.start + first, runs.values + first * runs.step, 1, runs.step, runs.width)
+
+
+cdef inline void _exchange(Pair pair, double* piece, double times_in_matrix, double* rows,
+                           Py_ssize_t m, bint to_pieces) noexcept nogil:
+    if to_pieces:
+        scatter(pair, rows, m, piece)
+    else:
+        gather(pair, piece, times_in_matrix, m, rows)
 
 
 cdef void _add_dense_gram(double* tile, const double* w, int m, int k, double* scaled,
                           double* out) noexcept nogil:
-    cdef Py_ssize_t i, j
+    cdef Py_ssize_t i
     cdef bint symmetric = k >= SYRK_FROM
-    cdef double factor
+    cdef double[TILE] roots
     if k == 0:
         return
-    for i in range(m):
+    for i in range(m if symmetric else 0):
         symmetric &= w[i] >= 0
-    for i in range(m):
-        factor = sqrt(w[i]) if symmetric else w[i]
-        for j in range(k):
-            scaled[i * k + j] = factor * tile[i * k + j]
+        roots[i] = sqrt(w[i])
     if symmetric:
+        scale_rows(tile, roots, m, k, scaled)
         dsyrk("U", "N", &k, &m, &ONE, scaled, &k, &ONE, out, &k)
     else:
+        scale_rows(tile, w, m, k, scaled)
         dgemm("N", "T", &k, &k, &m, &ONE, tile, &k, scaled, &k, &ONE, out, &k)
 
 

@@ -78,8 +78,12 @@ class Design:
         return self._layout.products.matvec(self._layout.to_raw(coefficients))
 
     def rmatvec(self, values: FloatArray) -> FloatArray:
-        """Xᵀv."""
-        return self._layout.from_raw(self._layout.products.rmatvec(_contiguous(values)))
+        """Xᵀv for a vector v, or for each row of a matrix."""
+        if values.ndim == 1:
+            return self._layout.from_raw(
+                self._layout.products.rmatvec(_contiguous(values)[None])[0]
+            )
+        return self._layout.from_raw(self._layout.products.rmatvec(_contiguous(values)).T).T
 
     def gram(self, weights: FloatArray) -> FloatArray:
         """Xᵀdiag(w)X. Weights may be negative."""

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from gamstats._kernels.products import Products
-from gamstats.arrays import BoolArray, FloatArray
+from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.matrix.blocks import Banded, Block, Dense
 
 
@@ -36,7 +36,7 @@ class RawLayout:
     def from_raw(self, raw: FloatArray) -> FloatArray:
         if not self.bands:
             return raw
-        values = np.empty(self.n_columns)
+        values = np.empty((self.n_columns, *raw.shape[1:]))
         at = len(self.dense)
         values[self.dense] = raw[:at]
         for block, span in self.bands:
@@ -76,7 +76,7 @@ class RawLayout:
         k = len(self.dense)
         shapes = [(k, k)]
         for index, (block, _) in enumerate(self.bands):
-            shapes += [(block.size, k), (block.size, block.width)]
+            shapes += [(block.size, k), (block.size, block.width**2)]
             shapes += [(block.size, other.size) for other, _ in self.bands[index + 1 :]]
         at = 0
         for rows, columns in shapes:
@@ -89,31 +89,31 @@ def _lower_triangle(size: int) -> BoolArray:
     return np.tri(size, dtype=np.bool_)
 
 
-def _write_own(block: Banded, diagonals: FloatArray, out: FloatArray) -> None:
-    """Write TᵀAT, where row i of `diagonals` is A[i, i], A[i, i + 1], ..."""
-    if block.width == 1:
-        if block.transform is None:
-            np.fill_diagonal(out, block.from_raw(diagonals[:, 0]))
-        else:
-            out[:] = block.from_raw(diagonals * block.transform)
-        return
-    # Rows one element longer shift each run onto the diagonal.
-    sheared = np.zeros((block.size, block.size + 1))
-    sheared[:, : block.width] = diagonals
-    sheared[:, 0] /= 2
-    upper = sheared.ravel()[: block.size**2].reshape(block.size, block.size)
-    half = block.from_raw(block.from_raw(upper).T)
-    np.add(half, half.T, out=out)
+@cache
+def _cell_positions(size: int, width: int) -> IntArray:
+    """Where in a flat (size, size) matrix each element of each cell on the diagonal lies."""
+    within = (np.arange(width)[:, None] * size + np.arange(width)).ravel()
+    return np.arange(size - width + 1)[:, None] * (size + 1) + within
 
 
-def _read_own(block: Banded, matrix: FloatArray, diagonals: FloatArray) -> None:
-    """Fill `diagonals` from T V Tᵀ, laid out as in `_write_own`."""
-    if block.width == 1:
-        if block.transform is None:
-            diagonals[:, 0] = block.to_raw(np.diagonal(matrix))
-        else:
-            diagonals[:, 0] = np.einsum("ij,ij->i", block.transform @ matrix, block.transform)
-        return
-    raw = block.to_raw(block.to_raw(matrix).T)
-    for shift in range(block.width):
-        diagonals[: block.size - shift, shift] = np.diagonal(raw, shift)
+def _write_own(block: Banded, cells: FloatArray, out: FloatArray) -> None:
+    """Write TᵀAT, where A is the sum of the cells, each in its place."""
+    if block.width > 1:
+        at = _cell_positions(block.size, block.width)
+        raw = np.bincount(at.ravel(), cells[: len(at)].ravel(), block.size**2)
+        out[:] = block.from_raw(block.from_raw(raw.reshape(block.size, block.size)).T)
+    elif block.transform is None:
+        np.fill_diagonal(out, block.from_raw(cells[:, 0]))
+    else:
+        out[:] = block.from_raw(cells * block.transform)
+
+
+def _read_own(block: Banded, matrix: FloatArray, cells: FloatArray) -> None:
+    """Fill the cells from T V Tᵀ."""
+    if block.width > 1:
+        at = _cell_positions(block.size, block.width)
+        cells[: len(at)] = block.to_raw(block.to_raw(matrix).T).ravel()[at]
+    elif block.transform is None:
+        cells[:, 0] = block.to_raw(np.diagonal(matrix))
+    else:
+        cells[:, 0] = np.einsum("ij,ij->i", block.transform @ matrix, block.transform)
