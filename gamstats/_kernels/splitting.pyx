@@ -28,7 +28,7 @@ def aim(const double[::1] eta, const double[::1] z, const double[::1] dual, cons
 
 def ascend(const double[::1] eta, const double[::1] z, const double[::1] target,
            const double[::1] rho, const double[::1] curvature):
-    """The new duals y, the gaps η − z, ρ times the gaps, and five sums.
+    """The new duals y above ρ times the gaps, the gaps η − z, and five sums.
 
     The sums are of y²/ρ, capped so that it is about as large as the deviance; of ρ gap²; of ρ z²;
     and the two sides of a ratio: the mean square of (curvature − ρ)/(curvature + ρ), weighted by
@@ -37,8 +37,8 @@ def ascend(const double[::1] eta, const double[::1] z, const double[::1] target,
     cdef Py_ssize_t i, n = eta.shape[0]
     if not n == z.shape[0] == target.shape[0] == rho.shape[0] == curvature.shape[0]:
         raise ValueError("the arrays differ in length")
-    duals, gaps, tensions = np.empty(n), np.empty(n), np.empty(n)
-    cdef double[::1] dual = duals, gap = gaps, tension = tensions
+    forces, gaps = np.empty((2, n)), np.empty(n)
+    cdef double[::1] dual = forces[0], tension = forces[1], gap = gaps
     cdef double misfit = 0, primal = 0, size = 0, mismatch = 0, total = 0, reach, square, both
     with nogil:
         for i in range(n):
@@ -51,4 +51,4 @@ def ascend(const double[::1] eta, const double[::1] z, const double[::1] target,
             if both > 0:
                 mismatch += square * (curvature[i] - rho[i]) * (curvature[i] - rho[i]) / both
                 total += square * both
-    return duals, gaps, tensions, (misfit, primal, size, mismatch, total)
+    return forces, gaps, (misfit, primal, size, mismatch, total)

@@ -8,7 +8,8 @@ With unscaled duals y and a penalty ρ for each row, an iteration is
     y ← ρ(t − z)
 
 A row's error shrinks by 1 − α/2 + (α/2)|c − ρ|/(c + ρ) an iteration, where c is its loss's
-curvature. So ρ is set to c, and set again when they have drifted apart, and α is nearly 2.
+curvature. So ρ is set to c, and set again when they have drifted apart, and α is 2 for as
+long as the residuals fall.
 """
 
 from __future__ import annotations
@@ -29,12 +30,12 @@ from gamstats.solvers.irls import newton
 from gamstats.solvers.problem import Control, History, Linearization, Problem, Solution, working_at
 from gamstats.solvers.rows import Chunk, Sums
 
-_BOLD_RELAXATION = 1.995
+_BOLD_RELAXATION = 2.0
 _SAFE_RELAXATION = 1.6
 # The drift of ρ from the curvature at which a new factorisation pays for itself.
 _DRIFT = 0.02
 # ADMM has stalled when this many iterations have not cut its residuals tenfold.
-_PATIENCE = 12
+_PATIENCE = 8
 
 
 class _State(NamedTuple):
@@ -80,26 +81,28 @@ def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:
     rows, family = problem.rows, problem.family
     factor: Factorization | None = problem.factor(at.gram)
     beta, pull, states, factorizations = at.origin, at.score, None, 1
-    relaxation = 2.0 if family.least_squares else _BOLD_RELAXATION
+    relaxation, converged = _BOLD_RELAXATION, False
+    # With many rows the update of β that follows the last sweep gains two digits or more.
+    tolerance = control.epsilon**2 * min(max(rows.n_rows / 100, 1.0), 1e4)
     residuals: list[tuple[float, float]] = []
-    converged = False
     for _ in with_progress(count(), "ADMM"):
-        if factor is None or len(residuals) >= control.maxit or _has_stalled(residuals):
+        if factor is None:
             break
         beta = beta + factor.solve(problem.descent(pull, beta))
-        states, sums = rows.advance(_sweep, states, family, at.coefficients, beta, relaxation)
-        score, tension, misfit, primal, size, mismatch, spread = sums
-        imbalance = problem.descent(score, beta)
-        residuals.append((primal, float(imbalance @ factor.solve(imbalance))))
-        limit = control.epsilon**2 * problem.size(misfit) + 1e-28 * size
-        if converged := max(residuals[-1]) <= limit:
+        if converged or len(residuals) >= control.maxit or _has_stalled(residuals):
             break
-        if len(residuals) > 2 and sum(residuals[-1]) > max(map(sum, residuals[-3:-1])):
+        states, sums = rows.advance(_sweep, states, family, at.coefficients, beta, relaxation)
+        (dual_sums, tension), misfit, primal, size, mismatch, spread = sums
+        imbalance = problem.descent(-dual_sums, beta)
+        residuals.append((primal, float(imbalance @ factor.solve(imbalance))))
+        excess = max(residuals[-1]) / (tolerance * problem.size(misfit) + 1e-28 * size + 1e-300)
+        converged = bool(excess <= 1)
+        if len(residuals) > 2 and sum(residuals[-1]) > sum(residuals[-3]) / 2:
             relaxation = _SAFE_RELAXATION
-        if mismatch > _DRIFT**2 * spread:
+        if mismatch > spread * max(_DRIFT**2, 1 / max(excess, 1)):
             states, (gram, tension) = rows.advance(_refresh, states)
             factor, factorizations = problem.factor(gram), factorizations + 1
-        pull = score - tension
+        pull = -dual_sums - tension
     primal, dual = np.sqrt(np.abs(np.reshape(residuals, (-1, 2)))).T
     found = beta if residuals and np.isfinite(beta).all() else at.coefficients
     return _Outcome(found, converged, History(primal, dual, factorizations))
@@ -125,9 +128,8 @@ def _sweep(
     eta = chunk.predictor(beta)
     target, start, slack = aim(eta, z, dual, rho, relaxation, *family.eta_range)
     z, curvature = family.prox(chunk.response, target, rho, start, slack)
-    dual, gap, tension, sums = ascend(eta, z, target, rho, curvature)
-    score = -chunk.design.rmatvec(dual)
-    return _State(z, dual, rho, curvature, gap), (score, chunk.design.rmatvec(tension), *sums)
+    forces, gap, sums = ascend(eta, z, target, rho, curvature)
+    return _State(z, forces[0], rho, curvature, gap), (chunk.design.rmatvec(forces), *sums)
 
 
 def _first_state(

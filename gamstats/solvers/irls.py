@@ -8,7 +8,8 @@ from itertools import count
 
 from gamstats.progress import with_progress
 from gamstats.solvers.problem import Control, Linearization, Problem, Solution
-from gamstats.solvers.scoring import Step, scoring_step
+from gamstats.solvers.rank import is_reliable
+from gamstats.solvers.scoring import Step, scoring_step, step_with
 from gamstats.solvers.start import feasible_start
 
 # R gives up here. Scoring that has not converged by then is slow, and Newton's method is not.
@@ -41,17 +42,26 @@ def irls(problem: Problem, at: Linearization, control: Control) -> Solution:
 
 def newton(problem: Problem, at: Linearization, control: Control) -> Solution:
     """Newton's method, until the gradient is `epsilon` times the root of the deviance."""
-    at = problem.with_curvature(at)
+    at, promised, exact = problem.with_curvature(at), math.inf, False
     for iteration in with_progress(count(), "Newton"):
         step = scoring_step(problem, at)
         if at.coefficients is not None and _is_negligible(problem, at, step, control.epsilon**2):
             return Solution(at, iteration, True)
-        if iteration >= control.maxit or (moved := descend(problem, at, step)) is None:
+        # Slow progress means that the floor on the curvature is getting in the way.
+        exact |= at.observed and step.decrement > promised / 100
+        promised = step.decrement
+        trial = (exact and _exact_step(problem, at)) or step
+        if iteration >= control.maxit or (moved := descend(problem, at, trial)) is None:
             break
         if at.coefficients is not None and _is_stuck(problem, at, moved, step):
             return Solution(moved, iteration + 1, _is_optimal_nearby(problem, moved, control))
         at = moved
     return Solution(at, iteration, _is_negligible(problem, at, step, control.epsilon**2))
+
+
+def _exact_step(problem: Problem, at: Linearization) -> Step | None:
+    found = problem.exact_hessian(at)
+    return step_with(found[1], problem, at) if found and is_reliable(found[1]) else None
 
 
 def _is_stuck(problem: Problem, at: Linearization, moved: Linearization, step: Step) -> bool:

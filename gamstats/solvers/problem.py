@@ -16,6 +16,8 @@ from gamstats.families.family import Family, Working
 from gamstats.matrix.cholesky import Factorization, factorize
 from gamstats.solvers.rows import Chunk, Rows, Sums
 
+_TINY = 1e-300
+
 
 @dataclass(frozen=True, eq=False)
 class Quadratic:
@@ -54,6 +56,7 @@ class Linearization:
     ----------
     gram : XᵀWX, where W is the information, or the curvature if `observed`.
     score : minus the model's gradient at `coefficients`, or at zero if they are None.
+    squares : the model's weighted sum of squared residuals at that same point.
     """
 
     coefficients: FloatArray | None
@@ -61,6 +64,7 @@ class Linearization:
     deviance: float
     gram: FloatArray
     score: FloatArray
+    squares: float = math.nan
 
     @property
     def origin(self) -> FloatArray:
@@ -82,6 +86,14 @@ class Problem:
     def with_curvature(self, at: Linearization) -> Linearization:
         """The model at the same point, weighted by the observed curvature."""
         return at if at.observed or self.family.canonical else self.linearize(at.coefficients, True)
+
+    def exact_hessian(self, at: Linearization) -> tuple[FloatArray, Factorization] | None:
+        """XᵀWX with no floor on the curvature, and the factor of that plus S, if it has one."""
+        gram = at.gram
+        if not self.family.canonical:
+            gram = self.rows.total(_hessian_sums, self.family, at.origin)[0]
+        factor = self.factor(gram)
+        return factor and (gram, factor)
 
     def objective(self, at: Linearization) -> float:
         """The penalised deviance: twice the objective."""
@@ -166,5 +178,11 @@ def _model_sums(
 ) -> Sums:
     deviance, score, weights = scoring_terms(chunk, family, coefficients, observed)
     if math.isinf(deviance):
-        return deviance, np.zeros((1, 1)), np.zeros(chunk.design.n_columns)
-    return deviance, chunk.design.gram(weights), chunk.design.rmatvec(score)
+        return deviance, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), deviance
+    squares = float(score @ (score / (weights + _TINY)))
+    return deviance, chunk.design.gram(weights), chunk.design.rmatvec(score), squares
+
+
+def _hessian_sums(chunk: Chunk, family: Family, coefficients: FloatArray) -> Sums:
+    curvature = family.derivatives(chunk.response, chunk.predictor(coefficients), 2)[1]
+    return (chunk.design.gram(np.where(chunk.response.weights > 0, curvature, 0.0)),)

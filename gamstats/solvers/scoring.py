@@ -36,7 +36,10 @@ def scoring_step(problem: Problem, at: Linearization) -> Step:
     plain = problem.quadratic is None and problem.rows.template.diagonal is None
     if plain and not is_reliable(factor) and (step := _step_by_qr(problem, at)):
         return step
-    factor = factor or damped_factor(problem, at.gram)
+    return step_with(factor or damped_factor(problem, at.gram), problem, at)
+
+
+def step_with(factor: Factorization, problem: Problem, at: Linearization) -> Step:
     descent = problem.descent(at.score, at.origin)
     change = factor.solve(descent)
     return Step(factor, change, float(change @ descent))

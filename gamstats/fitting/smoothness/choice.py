@@ -26,8 +26,7 @@ from gamstats.progress import with_progress
 from gamstats.solvers.admm import admm
 from gamstats.solvers.irls import descend, newton
 from gamstats.solvers.least_squares import residual_sums
-from gamstats.solvers.problem import Linearization, Problem, scoring_terms
-from gamstats.solvers.rows import Chunk, Sums
+from gamstats.solvers.problem import Linearization, Problem
 from gamstats.solvers.scoring import scoring_step
 from gamstats.solvers.separation import Separation, find_separation
 
@@ -114,7 +113,7 @@ class Chooser:
     def _by_least_squares(self, start: Linearization) -> Choice:
         """The deviance is a known quadratic. The rows are read again only to recentre it."""
         rows, saturated = self.original.rows, self._saturated()
-        squares = rows.total(residual_sums, np.zeros(rows.n_columns))[0]
+        squares = start.squares
         at, rho, least = replace(start, deviance=squares), self.centre, 1e-28 * squares + 1e-300
         for attempt in range(4):
             modes = QuadraticModes(at, rows.template.diagonal)
@@ -138,9 +137,8 @@ class Chooser:
             return np.array([-n / 2 * math.log(2 * math.pi * scale), -n / 2, 0.0])
 
         for iteration in with_progress(range(1, _MOST_WORKING_MODELS + 1), "Working models"):
-            squares = problem.rows.total(_working_squares, problem.family, at.coefficients)[0]
-            modes = QuadraticModes(replace(at, deviance=squares), problem.rows.template.diagonal)
-            search = self._search(modes, gaussian(), saturated, 1e-14 * squares + 1e-300)
+            modes = QuadraticModes(replace(at, deviance=at.squares), problem.rows.template.diagonal)
+            search = self._search(modes, gaussian(), saturated, 1e-14 * at.squares + 1e-300)
             minimum = search.minimize(search.first(rho), self.tolerance)
             mode, rho = minimum.point.state[0], minimum.point.x
             penalized = replace(problem, quadratic=mode.quadratic)
@@ -180,8 +178,3 @@ class Chooser:
         assert mode.solution is not None
         problem = replace(self.problem, family=mode.family)
         return find_separation(problem, mode.solution.at, self.penalties.free)
-
-
-def _working_squares(chunk: Chunk, family: Family, coefficients: FloatArray | None) -> Sums:
-    _, score, weights = scoring_terms(chunk, family, coefficients, False)
-    return (float(score @ np.divide(score, weights, out=np.zeros(len(score)), where=weights > 0)),)

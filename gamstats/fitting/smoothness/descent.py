@@ -78,7 +78,7 @@ def _search(
     gradient, hessian = point.gradient[active], point.hessian[active][:, active]
     step = np.zeros(len(point.x))
     step[active] = _newton_step(gradient, hessian)
-    noise = 1e-13 * abs(point.value) + 1e-8
+    noise = 1e-13 * abs(point.value) + 1e-6
     for attempt in range(_MOST_HALVINGS):
         trial = function(np.minimum(np.maximum(point.x + step, lower), upper), point)
         if trial is not None and (

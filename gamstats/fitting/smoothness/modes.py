@@ -6,13 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-import numpy as np
-
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family
 from gamstats.matrix.cholesky import Factorization
 from gamstats.solvers.problem import Control, Linearization, Problem, Quadratic, Solution
-from gamstats.solvers.rows import Chunk, Rows, Sums
+from gamstats.solvers.rows import Rows
 
 Solver = Callable[[Problem, Linearization, Control], Solution]
 
@@ -71,25 +69,14 @@ class RowModes:
         if family.free_parameters:
             at = problem.linearize(at.coefficients, observed=True)
         solution = self.solver(problem, at, self.control)
-        beta, gram = solution.coefficients, solution.at.gram
-        factor = None
-        if not family.canonical:
-            gram = self.rows.total(_observed_gram, family, beta)[0]
-            factor = problem.factor(gram)
-        if factor is None:
-            # At the edge of the family's range the true Hessian need not be positive.
-            gram = solution.at.gram
-            factor = problem.factor(gram)
-        if factor is None:
-            return None
-        return Mode(
-            family, quadratic, beta, solution.at.deviance, gram, factor, self.rows, solution
+        at = solution.at
+        found = problem.exact_hessian(at)
+        # At the edge of the family's range the true Hessian need not be positive.
+        if found is None and (factor := problem.factor(at.gram)):
+            found = at.gram, factor
+        return found and Mode(
+            family, quadratic, at.origin, at.deviance, *found, self.rows, solution
         )
-
-
-def _observed_gram(chunk: Chunk, family: Family, beta: FloatArray) -> Sums:
-    curvature = family.derivatives(chunk.response, chunk.predictor(beta), 2)[1]
-    return (chunk.design.gram(np.where(chunk.response.weights > 0, curvature, 0.0)),)
 
 
 def with_information(mode: Mode) -> Mode | None:

@@ -101,7 +101,10 @@ class Sensitivity:
         """tr(λ_j S_j A λ_k S_k B) for symmetric A and B."""
         a = self.penalties.between_atoms(left)
         b = a if right is left else self.penalties.between_atoms(right)
-        return self.padded(self.loadings @ (a * b) @ self.loadings.T)
+        # A slab at a time, since the matrices may be too large to copy.
+        slabs = (slice(first, first + 256) for first in range(0, len(a), 256))
+        parts = [self.loadings[:, at] @ (a[at] * b[at] @ self.loadings.T) for at in slabs]
+        return self.padded(sum(parts[1:], parts[0]))
 
 
 def trace_products(left: FloatArray, right: FloatArray) -> FloatArray:
