@@ -23,6 +23,7 @@ from gamstats.inference.gam.samples import posterior_samples
 from gamstats.inference.gam.variance_components import gam_vcomp
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
+from gamstats.models.comparison import compare
 from gamstats.models.criteria import AIC, BIC, AICc, logLik
 from gamstats.models.extractors import (
     coef,
@@ -42,8 +43,18 @@ from gamstats.models.gam import bam, gam
 from gamstats.models.gam_check import gam_check
 from gamstats.models.generics import anova, confint, predict, summary, update
 from gamstats.models.glm import glm
+from gamstats.models.hypotheses import coeftest, linearHypothesis, vcovCL, vcovHC
+from gamstats.models.intervals import (
+    confidenceEllipse,
+    linear_combination,
+    odds_ratios,
+    pairwise,
+    rate_ratios,
+    variance_interval,
+)
 from gamstats.models.lm import lm
 from gamstats.models.saving import load
+from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
 
 __version__ = "0.1.0"
 
@@ -51,14 +62,19 @@ __all__ = [
     "AIC",
     "BIC",
     "AICc",
+    "Anova",
     "Gamma",
     "GamstatsError",
     "GamstatsWarning",
+    "add1",
     "anova",
     "bam",
     "binomial",
     "coef",
+    "coeftest",
+    "compare",
     "concurvity",
+    "confidenceEllipse",
     "confint",
     "contr_SAS",
     "contr_helmert",
@@ -70,6 +86,8 @@ __all__ = [
     "deviance",
     "df_residual",
     "difference_smooths",
+    "drop1",
+    "extractAIC",
     "fitted",
     "formula",
     "gam",
@@ -79,12 +97,17 @@ __all__ = [
     "glm",
     "inverse_gaussian",
     "k_check",
+    "linearHypothesis",
+    "linear_combination",
     "lm",
     "load",
     "logLik",
+    "mallows_cp",
     "model_frame",
     "model_matrix",
     "nobs",
+    "odds_ratios",
+    "pairwise",
     "poisson",
     "posterior_samples",
     "power",
@@ -92,12 +115,17 @@ __all__ = [
     "quasi",
     "quasibinomial",
     "quasipoisson",
+    "rate_ratios",
     "read_table",
     "residuals",
     "sigma",
     "smooth_estimates",
+    "step",
     "summary",
     "update",
+    "variance_interval",
     "vcov",
+    "vcovCL",
+    "vcovHC",
     "weights",
 ]

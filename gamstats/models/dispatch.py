@@ -32,3 +32,11 @@ def call(fit: object, name: str, /, *args: Any, **options: Any) -> Any:
             f"{name} of a {type(fit).__name__} has no argument {unknown[0]!r}."
             f"{suggestion(unknown[0], parameters)} It takes {listed(parameters, 20) or 'none'}."
         ) from None
+
+
+def either(**alternatives: Any) -> Any:
+    """The one of these arguments that was given, or None."""
+    given = [value for value in alternatives.values() if value is not None]
+    if len(given) > 1:
+        raise GamstatsError(f"Give only one of {' and '.join(alternatives)}.")
+    return given[0] if given else None

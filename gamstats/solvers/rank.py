@@ -58,9 +58,9 @@ def _upper_of(matrix: FloatArray) -> FloatArray:
 
 
 def independent_columns(upper: FloatArray, tol: float) -> IntArray:
-    """The columns that R keeps, from any square matrix with the design's Gram matrix."""
+    """The columns that R keeps, from any matrix with the design's Gram matrix."""
     limits = tol * np.linalg.norm(upper, axis=0)
-    basis = np.zeros(upper.shape)
+    basis = np.zeros(upper.T.shape)
     kept: list[int] = []
     for j, column in enumerate(upper.T):
         so_far = basis[: len(kept)]

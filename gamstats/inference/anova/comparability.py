@@ -20,6 +20,18 @@ def checked_fit(fit: object, function: str) -> Fit:
     return fit
 
 
+def unpenalized_fit(fit: object, function: str) -> Fit:
+    """A fit whose submodels are found by leaving out columns."""
+    found = checked_fit(fit, function)
+    if found.is_additive or found.recipe.specials:
+        raise GamstatsError(
+            f"{function} needs an unpenalised fit, because a smooth's degrees of freedom change "
+            "with the other terms. For a GAM, anova(fit) tests each term given the rest, "
+            "select=True drops needless smooths, and AIC compares fits."
+        )
+    return found
+
+
 def difference_in_data(fits: Sequence[Fit]) -> str | None:
     """Why these fits' likelihoods are not of the same observations, if they are not."""
     first = fits[0]

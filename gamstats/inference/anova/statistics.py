@@ -17,7 +17,7 @@ from gamstats.families.response import Response
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.unpenalized import estimate_unpenalized
-from gamstats.inference.anova.submodels import Refits, Submodel, Submodels, submodels_of
+from gamstats.inference.anova.submodels import Refits, Submodel, Submodels, as_fit, submodels_of
 from gamstats.matrix.design import Design
 from gamstats.solvers.rows import LocalRows
 
@@ -68,16 +68,14 @@ class Comparer:
         if self.test not in ("Rao", "Wald") or self.fit.family.least_squares:
             return max(small.deviance - large.deviance, 0.0)
         if self.test == "Rao":
-            return score_statistic(self._as_fit(small), self.design.select(large.columns))
-        return wald_distance(self._as_fit(small), self._as_fit(large))
-
-    def _as_fit(self, model: Submodel) -> Fit:
-        """Enough of a fit for its per-row numbers; the recipe is not the submodel's."""
-        fit, data = self.fit, replace(self.fit.model, design=self.design.select(model.columns))
-        assert model.estimate is not None
-        return Fit(fit.call, data, fit.family, fit.response, fit.settings, model.estimate)
+            return score_statistic(
+                as_fit(self.fit, self.design, small), self.design.select(large.columns)
+            )
+        return wald_distance(
+            as_fit(self.fit, self.design, small), as_fit(self.fit, self.design, large)
+        )
 
 
 def warn_if_unconverged(models: Iterable[Submodel]) -> None:
-    if any(model.estimate is not None and not model.estimate.converged for model in models):
+    if not all(model.converged for model in models):
         warn("A refit behind this table did not converge. Fit again with a larger maxit.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -28,6 +28,10 @@ class Submodel:
     deviance: float
     estimate: Estimate | None = None
 
+    @property
+    def converged(self) -> bool:
+        return self.estimate is None or self.estimate.converged
+
     @classmethod
     def of(cls, columns: IntArray, estimate: Estimate) -> Submodel:
         return cls(columns, estimate.rank, estimate.deviance, estimate)
@@ -35,6 +39,13 @@ class Submodel:
     @classmethod
     def whole(cls, fit: Fit) -> Submodel:
         return cls.of(np.arange(fit.design.n_columns), fit.estimate)
+
+
+def as_fit(fit: Fit, design: Design, model: Submodel) -> Fit:
+    """Enough of a fit for the submodel's per-row numbers; the recipe is still that of `fit`."""
+    assert model.estimate is not None
+    data = replace(fit.model, design=design.select(model.columns))
+    return Fit(fit.call, data, fit.family, fit.response, fit.settings, model.estimate)
 
 
 class Submodels(Protocol):

@@ -14,7 +14,7 @@ from gamstats.errors import GamstatsError, listed, one_of, suggestion, warn
 from gamstats.fitting.fit import Fit, LinearFit
 from gamstats.fitting.remarks import remarks
 from gamstats.inference.covariance import chosen_covariance
-from gamstats.inference.intervals.multiples import interval_multiple
+from gamstats.inference.intervals.multiples import Simultaneity
 from gamstats.inference.intervals.profile import profile_limits
 from gamstats.tables.numbers import format_percents
 
@@ -32,8 +32,8 @@ def coefficient_intervals(
     columns = picked_columns(parm, names)
     count = int(np.isin(columns, fit.estimate.kept).sum())
     df = fit.estimate.df_residual if isinstance(fit, LinearFit) else math.inf
-    multiple = interval_multiple(level, df, adjust, count, count)
-    if _profiles(fit, method, vcov):
+    multiple = Simultaneity.of(adjust, count, count).multiple(level, df)
+    if uses_profile(fit, method, vcov):
         limits = profile_limits(fit, columns, multiple)
     else:
         warn_of_remarks(fit)
@@ -71,7 +71,7 @@ def _column(item: object, names: Sequence[str]) -> int:
     )
 
 
-def _profiles(fit: Fit, method: str | None, vcov: Any) -> bool:
+def uses_profile(fit: Fit, method: str | None, vcov: Any) -> bool:
     # The profile of a sum of squares is exactly the Wald interval.
     differs = not fit.family.least_squares
     if method is None:

@@ -16,7 +16,7 @@ from gamstats.design.recipe import INTERCEPT
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.covariance import checked_dispersion, own_covariance, reference_df
-from gamstats.inference.intervals.multiples import interval_multiple
+from gamstats.inference.intervals.multiples import Simultaneity
 from gamstats.inference.prediction.result import Prediction
 from gamstats.inference.prediction.rows import TargetRows
 from gamstats.inference.prediction.terms import (
@@ -105,14 +105,13 @@ def _offset(fit: Fit, request: Request) -> Any:
 
 
 def _by_term(fit: Fit, rows: TargetRows, spans: dict[str, slice], request: Request) -> Predicted:
-    effects = rows.mapped(lambda design: term_effects(fit, design, spans.values()))
-    table = rows.source.table(effects, list(spans))
+    table = rows.by_term(spans, lambda design, some: term_effects(fit, design, some))
     table.attrs["constant"] = term_constant(fit)
     if not request.se_fit:
         return table
     covariance, with_mean = _covariance(fit, request), request.type == "iterms"
-    variances = rows.mapped(lambda d: term_variances(fit, d, spans.values(), covariance, with_mean))
-    return _with_errors(fit, table, rows.source.table(np.sqrt(variances), list(spans)), request)
+    variances = rows.by_term(spans, lambda d, s: term_variances(fit, d, s, covariance, with_mean))
+    return _with_errors(fit, table, np.sqrt(variances), request)
 
 
 def _by_row(fit: Fit, rows: TargetRows, mask: FloatArray | None, request: Request) -> Predicted:
@@ -180,9 +179,8 @@ def _limits(
     dimension = min(len(eta), fit.estimate.rank)
     if request.interval == "prediction":
         variances, dimension = variances + _response_variances(fit, rows, request), len(eta)
-    multiple = interval_multiple(
-        request.level, _df(fit, request), request.adjust, len(eta), dimension
-    )
+    family = Simultaneity.of(request.adjust, len(eta), dimension)
+    multiple = family.multiple(request.level, _df(fit, request))
     ends = eta + np.outer([-multiple, multiple], np.sqrt(variances))
     if request.type == "response":
         with np.errstate(all="ignore"):

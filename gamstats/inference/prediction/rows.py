@@ -18,6 +18,7 @@ from gamstats.design.table import as_table
 from gamstats.design.values import number_vector
 from gamstats.errors import GamstatsError, listed, warn
 from gamstats.fitting.fit import Fit
+from gamstats.inference.prediction.terms import term_spans
 from gamstats.matrix.design import Design
 
 
@@ -50,6 +51,21 @@ class TargetRows:
         )
         parts = [function(design) for design in designs]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def by_term(
+        self, spans: dict[str, slice], function: Callable[[Design, Collection[slice]], FloatArray]
+    ) -> pd.DataFrame:
+        """A column for each term. In lm and glm, as in R, a missing input blanks only its own."""
+        has_gaps = isinstance(self.source, NewRows) and self.source.complete is not None
+        if self.fit.is_additive or not has_gaps or len(spans) < 2:
+            return self.source.table(
+                self.mapped(lambda d: function(d, spans.values())), list(spans)
+            )
+        labels, tables = set(term_spans(self.fit)), []
+        for label, span in spans.items():
+            alone = TargetRows.of(self.fit, self.newdata, 0.0, labels - {label})
+            tables.append(alone.by_term({label: span}, function))
+        return pd.concat(tables, axis=1)
 
     def positive_values(self, given: Any, argument: str) -> FloatArray:
         """An argument given as a number, an array or an expression, on these rows."""

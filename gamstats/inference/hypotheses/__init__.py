@@ -1,0 +1,1 @@
+"""Wald tests of linear hypotheses, and the robust covariances that they accept."""

@@ -1,0 +1,90 @@
+"""car's `linearHypothesis` and lmtest's `coeftest`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.errors import GamstatsError, one_of
+from gamstats.fitting.fit import Fit, LinearFit
+from gamstats.inference.covariance import chosen_covariance, wald_statistic
+from gamstats.inference.distributions import chisq_p, f_p
+from gamstats.inference.hypotheses.combinations import Combinations
+from gamstats.inference.intervals.coefficients import warn_of_remarks
+from gamstats.inference.reading.heading import formula_text
+from gamstats.inference.reading.summary import wald_frame
+from gamstats.tables.layouts import coefficient_table
+from gamstats.tables.numbers import format_number
+from gamstats.tables.report import AnovaReport, TableReport
+from gamstats.tables.table import Table
+
+
+def hypothesis_table(fit: Fit, rows: Combinations, test: str | None, vcov: Any) -> AnovaReport:
+    is_linear = isinstance(fit, LinearFit)
+    test = one_of("test", test or ("F" if is_linear else "Chisq"), ("F", "Chisq"))
+    statistic, df, df_residual = (
+        _statistic(fit, rows, vcov),
+        len(rows.rhs),
+        fit.estimate.df_residual,
+    )
+    columns = {"Res.Df": [float(df_residual + df), df_residual]}
+    if is_linear and vcov is None:
+        squares, deviance = statistic * fit.dispersion, fit.estimate.deviance
+        columns |= {"RSS": [deviance + squares, deviance], "Df": [math.nan, df]}
+        columns["Sum of Sq"] = [math.nan, squares]
+    p_value = f_p(statistic / df, df, df_residual) if test == "F" else chisq_p(statistic, df)
+    columns |= {
+        "Df": [math.nan, df],
+        test: [math.nan, statistic / df if test == "F" else statistic],
+    }
+    columns[f"Pr(>{test})"] = [math.nan, float(p_value)]
+    pairs = zip(rows.labels, rows.rhs, strict=True)
+    heading = (
+        "Linear hypothesis test\n\nHypothesis:",
+        *(f"{label} = {format_number(value, 15)}" for label, value in pairs),
+        f"\nModel 1: restricted model\nModel 2: {formula_text(fit)}\n",
+        *["Note: Coefficient covariance matrix supplied.\n"] * (vcov is not None),
+    )
+    return AnovaReport(pd.DataFrame(columns, [1, 2]), heading)
+
+
+def _statistic(fit: Fit, rows: Combinations, vcov: Any) -> float:
+    if rows.rank < len(rows.rhs):
+        raise GamstatsError(
+            f"Only {rows.rank} of the {len(rows.rhs)} equations are independent: the others repeat "
+            "or contradict them. Leave those out."
+        )
+    covariance = rows.matrix @ chosen_covariance(fit, vcov) @ rows.matrix.T
+    statistic = wald_statistic(rows.estimates(fit), covariance)
+    if math.isnan(statistic):
+        raise GamstatsError(
+            "The hypothesis has a singular covariance, so it cannot be tested. The fit may have no "
+            "residual degrees of freedom, or vcov fewer clusters than there are equations."
+        )
+    warn_of_remarks(fit)
+    return statistic
+
+
+@dataclass(frozen=True, eq=False)
+class CoefficientTests(TableReport):
+    digits: int = 5
+
+    def layout(self) -> Table:
+        return coefficient_table(self.frame, self.digits)
+
+
+def coefficient_tests(fit: Fit, vcov: Any, df: float | None) -> CoefficientTests:
+    if df is None:
+        df = fit.estimate.df_residual if isinstance(fit, LinearFit) else math.inf
+    elif not (isinstance(df, Real) and df > 0):
+        raise GamstatsError(f"df must be a positive number or inf, not {df!r}.")
+    warn_of_remarks(fit)
+    errors = np.sqrt(chosen_covariance(fit, vcov).diagonal())
+    frame = wald_frame(fit.recipe.column_names, fit.estimate.coefficients, errors, df)
+    heading = ("", f"{'z' if math.isinf(df) else 't'} test of coefficients:", "")
+    return CoefficientTests(frame.iloc[fit.estimate.kept], heading, ("",))

@@ -1,0 +1,1 @@
+"""Dropping and adding single terms, once or until no move helps."""
