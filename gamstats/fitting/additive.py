@@ -11,6 +11,7 @@ from gamstats.arrays import FloatArray
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
+from gamstats.matrix import Design
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +74,23 @@ class AdditiveFit(Fit):
         correction = estimate.smoothness_correction(self.dispersion)
         edf = estimate.edf + np.einsum("ij,ij->i", correction, estimate.gram) / self.dispersion
         return edf if edf.sum() <= estimate.edf1.sum() else estimate.edf1
+
+    @property
+    def _null_is_mean(self) -> bool:
+        """Without an intercept mgcv still compares with the mean, but for Gaussian GCV or UBRE."""
+        by_squares = self.family.least_squares and not self.smoothness.smoothing.is_marginal
+        return not (self.recipe.intercept or by_squares)
+
+    @cached_property
+    def null_deviance(self) -> float:
+        if not self._null_is_mean:
+            return super().null_deviance
+        n = self.design.n_rows
+        return self.refit(design=Design.of_array(np.ones((n, 1))), offset=np.zeros(n)).deviance
+
+    @property
+    def df_null(self) -> int:
+        return super().df_null - self._null_is_mean
 
     @cached_property
     def log_likelihood(self) -> float:

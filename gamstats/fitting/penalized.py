@@ -18,7 +18,7 @@ from gamstats.fitting.smoothness.modes import Mode, with_information
 from gamstats.fitting.smoothness.parameters import arrange, first_sp
 from gamstats.fitting.smoothness.penalties import PenalizedSpan, diagonalize
 from gamstats.solvers.problem import History, Problem
-from gamstats.solvers.rows import Rows
+from gamstats.solvers.rows import Chunk, Rows, Sums
 from gamstats.solvers.scoring import first_model
 from gamstats.solvers.separation import Separation
 from gamstats.threads import blas_for
@@ -70,7 +70,22 @@ def _estimate(chooser: Chooser, choice: Choice, first_gram: FloatArray) -> Penal
         penalties=chooser.penalties,
         gram=first_gram if solution is None else _model_gram(chooser, mode, beta),
         smoothness=_smoothness(chooser, choice),
+        splits_rows=_splits_rows(chooser.original.rows, mode, beta),
     )
+
+
+def _splits_rows(rows: Rows, mode: Mode, beta: FloatArray) -> bool:
+    # Only a very close fit is worth another pass over the rows.
+    if mode.family.least_squares or mode.deviance > 0.2 * rows.n_observed:
+        return False
+    return not rows.total(_count_astray, mode.family, beta)[0]
+
+
+def _count_astray(chunk: Chunk, family: Family, beta: FloatArray) -> Sums:
+    """The rows whose loss would not fall to nothing if the coefficients were scaled up."""
+    sides = family.escapes(chunk.response)
+    astray = True if sides is None else sides * chunk.design.matvec(beta) <= 0
+    return (int(np.count_nonzero(astray & (chunk.response.weights > 0))),)
 
 
 def _model_gram(chooser: Chooser, mode: Mode, beta: FloatArray) -> FloatArray:

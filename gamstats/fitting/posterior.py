@@ -69,6 +69,8 @@ class PenalizedEstimate(Estimate):
     penalties: Penalties
     gram: FloatArray
     smoothness: Smoothness
+    #: Whether the fit has every row on its own side, so that only the penalties keep it finite.
+    splits_rows: bool = False
 
     @property
     def rank(self) -> int:

@@ -9,20 +9,47 @@ import numpy as np
 from gamstats.design.recipe import Recipe
 from gamstats.errors import listed
 from gamstats.fitting.estimate import Estimate
+from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.solvers.separation import Separation
 
 
 def remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
     if estimate.separation is not None:
         return [_separation_remark(estimate.separation, recipe)]
+    if isinstance(estimate, PenalizedEstimate) and (said := _smoothness_remarks(estimate, recipe)):
+        return said
     if not estimate.converged:
         steps = f"{estimate.iterations} iteration{'s' * (estimate.iterations != 1)}"
         other = "irls" if estimate.solver == "admm" else "admm"
+        smooths = listed(smooth.label for smooth in recipe.smooths)
         return [
-            f"The fit did not converge in {steps}, so its numbers are not to be trusted. "
-            f"Raise maxit, or try solver={other!r}, another link or a simpler model."
+            f"The fit{f' of {smooths}' * bool(smooths)} did not converge in {steps}, so its "
+            f"numbers are not to be trusted. Raise maxit, or try solver={other!r}, another link "
+            "or a simpler model."
         ]
     return []
+
+
+def _smoothness_remarks(estimate: PenalizedEstimate, recipe: Recipe) -> list[str]:
+    said, search = [], estimate.smoothness
+    if estimate.splits_rows and (smooths := listed(smooth.label for smooth in recipe.smooths)):
+        said.append(
+            f"Complete separation by {smooths}: the model predicts every row perfectly, and only "
+            "its penalties keep the estimates finite. Standard errors and p-values mean nothing. "
+            "Lower k, fix sp, or drop a term."
+        )
+    labels = [
+        label
+        for label, flag in zip(search.parameters.labels, search.unsettled, strict=False)
+        if flag
+    ]
+    if labels:
+        said.append(
+            f"The search for the smoothness of {listed(labels)} did not converge in "
+            f"{search.iterations} steps, so the fit is not to be trusted. Try another method, a "
+            "lower k or a fixed sp."
+        )
+    return said if labels or estimate.converged else []
 
 
 def terms_of(columns: Iterable[int], recipe: Recipe) -> list[str]:

@@ -17,6 +17,7 @@ import numpy as np
 
 from gamstats._kernels.splines import odd_power_sums
 from gamstats.arrays import FloatArray, IntArray
+from gamstats.errors import warn
 from gamstats.matrix.blocks import Block, Dense
 from gamstats.smooths.basis import Basis, BasisRequest, Covariate
 from gamstats.smooths.distinct import distinct_rows, distinct_values
@@ -28,6 +29,7 @@ from gamstats.smooths.subsample import sampled_points
 MAX_KNOTS = 2000
 _PENALISED_DEFAULT = (8, 27, 100)
 _CHUNK_CELLS = 2**15
+_LOST_IN_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +68,14 @@ class ThinPlateSpline(Basis):
         k = dimension(request, free + 1, free + _PENALISED_DEFAULT[min(d, 3) - 1])
         shift = np.array([covariate.numbers.mean() for covariate in request.covariates])
         knots = _knots(request, shift, k, free + 1)
-        weights, wiggliness = _truncate(knots, order, powers, k)
+        weights, wiggliness = _truncate(request.label, knots, order, powers, k)
         unscaled = cls((), free, order, shift, knots, weights, powers, np.ones(free))
         columns = unscaled.block(request.covariates).values
         sizes = np.sqrt(np.einsum("ij,ij->j", columns, columns) / len(columns))
         if not (np.isfinite(sizes).all() and sizes.all()):
-            raise request.refusal("a covariate is constant, or too large or small to smooth.")
+            raise request.refusal(
+                "a covariate is constant, or out of all scale. Drop or rescale it."
+            )
         columns /= sizes
         matrix = np.zeros((k, k))
         matrix[:-free, :-free] = wiggliness / np.outer(sizes[:-free], sizes[:-free])
@@ -227,7 +231,7 @@ def _eigenpairs(knots: FloatArray, order: int, k: int) -> tuple[FloatArray, Floa
 
 
 def _truncate(
-    knots: FloatArray, order: int, powers: IntArray, k: int
+    label: str, knots: FloatArray, order: int, powers: IntArray, k: int
 ) -> tuple[FloatArray, FloatArray]:
     """The radial coefficients of the k - M penalised columns, and their penalty."""
     polynomials = _polynomials(knots, powers)
@@ -236,6 +240,12 @@ def _truncate(
         wiggliness = weights.T @ _radial_sums(knots, knots, weights, order)
     else:
         values, vectors = _eigenpairs(knots, order, k)
+        if np.abs(values).min() < _LOST_IN_ROUNDING * np.abs(values).max():
+            warn(
+                f"{label}: the thin plate basis has lost its finer functions to rounding, as it "
+                "does when a few values lie very far from the rest, and the fit may be poor. "
+                "Transform the covariate, lower k or m, or use bs='cr'."
+            )
         allowed = _complement(vectors.T @ polynomials)
         weights, wiggliness = vectors @ allowed, (allowed.T * values) @ allowed
     return weights, (wiggliness + wiggliness.T) / 2

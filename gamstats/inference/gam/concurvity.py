@@ -63,7 +63,7 @@ def _triangular_factor(fit: AdditiveFit) -> FloatArray:
 def _span(columns: FloatArray) -> FloatArray:
     lengths = np.linalg.norm(columns, axis=0)
     unit = columns[:, lengths > 0] / lengths[lengths > 0]
-    return orth(unit, _RANK_TOLERANCE) if unit.size else unit
+    return np.asarray(orth(unit, _RANK_TOLERANCE) if unit.size else unit)
 
 
 def _shares(span: FloatArray, columns: FloatArray, coef: FloatArray) -> list[float]:
