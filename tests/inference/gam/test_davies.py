@@ -19,3 +19,8 @@ def test_equal_weights_give_chi_squared_and_f(q, df):
 def test_two_exponentials_have_a_closed_form(q):
     exact = (3 * np.exp(-q / 6) - np.exp(-q / 2)) / 2
     assert mixture_tail(q, [3, 1], 2) == pytest.approx(exact, abs=TOLERANCE)
+
+
+def test_tails_below_the_tolerance_are_still_mgcv_s(recorded):
+    for case in recorded("gam_inference")["davies"]:
+        assert mixture_tail(case["q"], [1, 1, 1.2, 0.3]) == pytest.approx(case["p"], rel=1e-6)
