@@ -21,6 +21,7 @@ from gamstats.inference.gam.differences import difference_smooths
 from gamstats.inference.gam.estimates import derivatives, smooth_estimates
 from gamstats.inference.gam.samples import posterior_samples
 from gamstats.inference.gam.variance_components import gam_vcomp
+from gamstats.inference.lowess import lowess
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
 from gamstats.models.comparison import compare
@@ -41,7 +42,7 @@ from gamstats.models.extractors import (
 )
 from gamstats.models.gam import bam, gam
 from gamstats.models.gam_check import gam_check
-from gamstats.models.generics import anova, confint, predict, summary, update
+from gamstats.models.generics import anova, confint, plot, predict, summary, update
 from gamstats.models.glm import glm
 from gamstats.models.hypotheses import coeftest, linearHypothesis, vcovCL, vcovHC
 from gamstats.models.intervals import (
@@ -55,6 +56,10 @@ from gamstats.models.intervals import (
 from gamstats.models.lm import lm
 from gamstats.models.saving import load
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
+from gamstats.plots.agreement import ee_plot
+from gamstats.plots.data import plot_data
+from gamstats.plots.overdispersion import od_plot
+from gamstats.plots.response import residual_plot, response_plot
 
 __version__ = "0.1.0"
 
@@ -87,6 +92,7 @@ __all__ = [
     "df_residual",
     "difference_smooths",
     "drop1",
+    "ee_plot",
     "extractAIC",
     "fitted",
     "formula",
@@ -102,12 +108,16 @@ __all__ = [
     "lm",
     "load",
     "logLik",
+    "lowess",
     "mallows_cp",
     "model_frame",
     "model_matrix",
     "nobs",
+    "od_plot",
     "odds_ratios",
     "pairwise",
+    "plot",
+    "plot_data",
     "poisson",
     "posterior_samples",
     "power",
@@ -117,7 +127,9 @@ __all__ = [
     "quasipoisson",
     "rate_ratios",
     "read_table",
+    "residual_plot",
     "residuals",
+    "response_plot",
     "sigma",
     "smooth_estimates",
     "step",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 from gamstats.errors import GamstatsError, listed, suggestion
@@ -20,7 +21,11 @@ def member(fit: object, name: str, function: str | None = None) -> Any:
 
 def call(fit: object, name: str, /, *args: Any, **options: Any) -> Any:
     """Call the fit's method, refusing by name an option that this kind of fit does not have."""
-    method = member(fit, name)
+    return call_checked(member(fit, name), f"{name} of a {type(fit).__name__}", *args, **options)
+
+
+def call_checked(method: Callable[..., Any], title: str, /, *args: Any, **options: Any) -> Any:
+    """Call it, refusing an unknown option in the name of `title`."""
     try:
         return method(*args, **options)
     except TypeError:
@@ -29,7 +34,7 @@ def call(fit: object, name: str, /, *args: Any, **options: Any) -> Any:
         if not unknown or any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
             raise
         raise GamstatsError(
-            f"{name} of a {type(fit).__name__} has no argument {unknown[0]!r}."
+            f"{title} has no argument {unknown[0]!r}."
             f"{suggestion(unknown[0], parameters)} It takes {listed(parameters, 20) or 'none'}."
         ) from None
 

@@ -26,8 +26,11 @@ from gamstats.inference.gam.comparison import compare_gams
 from gamstats.inference.gam.heading import printed_gam
 from gamstats.inference.gam.summary import GamSummary, gam_anova, gam_summary
 from gamstats.models.calls import fitter, record
+from gamstats.models.dispatch import call_checked
 from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, rows_of
+from gamstats.plots.diagnostic import plot_diagnostics
+from gamstats.plots.terms.additive import plot_smooths
 from gamstats.tables.report import Part, Report
 from gamstats.threads import using_threads
 
@@ -71,6 +74,12 @@ class GAM(Methods, AdditiveFit):
         if freq:
             warn("freq=True is not used: it bears on the Wald tests of a single GAM.")
         return compare_gams([self, *others], test, dispersion)
+
+    def plot(self, which: Any = None, **options: Any) -> Any:
+        """The smooths or, with `which`, R's diagnostic plots: see `gamstats.plot`."""
+        if which is None:
+            return call_checked(plot_smooths, "plot of a GAM", self, **options)
+        return call_checked(plot_diagnostics, "plot with which=", self, which, **options)
 
     @property
     def method(self) -> str:

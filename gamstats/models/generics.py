@@ -148,3 +148,65 @@ def update(fit: Any, formula: str | None = None, **changes: Any) -> Any:
     'mpg ~ wt + qsec'
     """
     return call(fit, "update", formula, **changes)
+
+
+def plot(fit: Any, *args: Any, **options: Any) -> Any:
+    """R's diagnostic plots of an `lm` or `glm`, or the smooths of a `gam`.
+
+    Parameters
+    ----------
+    which : int or list of int, default (1, 2, 3, 5)
+        1: residuals against fitted values; 2: normal Q-Q; 3: scale-location; 4: Cook's distance;
+        5: residuals against leverage; 6: Cook's distance against leverage. Given for a `gam`, it
+        draws these in place of the smooths.
+    id_n : int, default 3
+        How many extreme rows to label.
+    labels_id : str or array_like, optional
+        A column or labels to use in place of the data's index.
+    add_smooth, qqline : bool, default True
+        Add the lowess curves, and the line through the quartiles.
+    cook_levels : list of float, default (0.5, 1)
+        The contours of Cook's distance in plot 5.
+    ax : Axes, optional
+        Where to draw, if there is one panel.
+
+    Other Parameters
+    ----------------
+    select : int, str or list
+        For a `gam`, like the rest: the smooths to draw, by label or counted from 1.
+    residuals : bool, default False
+        Add partial residuals.
+    rug : bool, default True
+        Mark where the data lie.
+    se : bool or float, default True
+        The band's half width in standard errors; True is 2.
+    seWithMean, unconditional : bool, default False
+        Widen the band by the uncertainty of the overall mean, or of the smoothness.
+    shift, trans : float, function
+        Add this to each smooth and then apply that, as in ``trans=np.exp``.
+    all_terms : bool, default False
+        Draw the parametric terms of one variable too.
+    overlay : bool, default False
+        Draw the levels of a factor `by` in one panel.
+    scale : {-1, 0}
+        One vertical scale for all curves, or each its own.
+    too_far : float, default 0.1
+        Leave a surface blank this far from the data, as a share of the axes.
+    n, n2, n3 : int, default 100, 40, 3
+        Points along a curve and along each side of a map; maps for each further covariate.
+    xlim, ylim : pair of float, optional
+
+    Returns
+    -------
+    Figure or Axes
+        An Axes if `ax` is given, or `which` or `select` is one panel and not a list. Either has
+        ``.figure.savefig(path)``, and gives its numbers to `plot_data`.
+
+    Examples
+    --------
+    >>> len(plot(lm("mpg ~ wt", dataset("mtcars"))).axes)
+    4
+    >>> plot(gam("accel ~ s(times)", dataset("mcycle")), select=1).get_ylabel()
+    's(times,8.69)'
+    """
+    return call(fit, "plot", *args, **options)

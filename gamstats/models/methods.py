@@ -15,7 +15,9 @@ from gamstats.inference.prediction.predict import Request, predict_from
 from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of
 from gamstats.models.components import Components
+from gamstats.models.dispatch import call_checked
 from gamstats.models.saving import Saveable
+from gamstats.plots.diagnostic import plot_diagnostics
 from gamstats.tables.report import Part, Report
 
 
@@ -25,6 +27,10 @@ class Methods(Components, Report, Saveable):
 
     def describe(self) -> list[Part]:
         return describe_linear(self)
+
+    def plot(self, which: Any = (1, 2, 3, 5), **options: Any) -> Any:
+        """R's diagnostic plots: see `gamstats.plot`."""
+        return call_checked(plot_diagnostics, "plot", self, which, **options)
 
     def to_frame(self) -> pd.DataFrame:
         return self.coefficients.to_frame("Estimate")

@@ -1,1 +1,1 @@
-"""Plots: each computes a tidy table, then draws it."""
+"""Plots. Each describes its panels as layers of numbers, and `canvas` draws them."""

@@ -1,0 +1,1 @@
+"""From panels to matplotlib figures. matplotlib is imported at the first plot."""

@@ -1,0 +1,109 @@
+"""Subclasses of matplotlib's own, for what can only be settled once the layout is known.
+
+Importing this module imports matplotlib.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.text import Annotation, Text
+from matplotlib.ticker import Formatter
+from matplotlib.transforms import Bbox
+
+from gamstats.plots.canvas.style import points_of, setting
+from gamstats.plots.canvas.text import CHARACTER_WIDTH
+
+
+class LabelPlacer(Artist):
+    """Draws nothing, but first moves the labels of points clear of each other and the legend."""
+
+    zorder = -1
+
+    def __init__(self, ax: Axes, labels: Sequence[Annotation]) -> None:
+        super().__init__()
+        self.ax, self.labels = ax, labels
+        self.set_in_layout(False)
+
+    def draw(self, renderer: RendererBase) -> None:
+        legend = self.ax.get_legend()
+        taken = [] if legend is None else [legend.get_window_extent(renderer)]
+        spots = self.ax.transData.transform([label.xy for label in self.labels])
+        taken += [Bbox([spot, spot]).padded(renderer.points_to_pixels(2)) for spot in spots]
+        for label, spot in zip(self.labels, spots, strict=True):
+            label.set_visible(True)
+            box = self._place(label, spot[0], taken, renderer)
+            label.set_visible(box is not None)
+            taken += [] if box is None else [box.padded(1)]
+
+    def _place(
+        self, label: Annotation, x: float, taken: list[Bbox], renderer: RendererBase
+    ) -> Bbox | None:
+        frame = self.ax.bbox
+        for across, up in _offsets(1 if x < frame.x0 + frame.width / 2 else -1, label):
+            label.xyann = (across, up)
+            label.set_horizontalalignment("left" if across > 0 else "right")
+            label.update_positions(renderer)
+            box = Text.get_window_extent(label, renderer)
+            inside = frame.contains(*box.min) and frame.contains(*box.max)
+            if inside and not box.count_overlaps(taken):
+                if label.arrow_patch is not None:
+                    label.arrow_patch.set_visible(abs(across) > 5)
+                return box
+        return None
+
+
+def _offsets(side: int, label: Annotation) -> Iterator[tuple[float, float]]:
+    """Places to try, in points: beside the point, then ever farther above and below."""
+    line = points_of(label.get_fontsize())
+    for distance in (0, 0.5, 1.2, 1.8, 2.4, 3, 3.6, 4.8, 6):
+        for sign in (side, -side):
+            for up in dict.fromkeys((distance, -distance)):
+                yield sign * (5 if distance < 1 else 12), up * line
+
+
+class WholeTicks(Formatter):
+    """Each label is the whole number, so that no multiplier hides in a corner under the title."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.fix_minus(f"{x:.6g}")
+
+    def format_ticks(self, values: Any) -> list[str]:
+        if len(values) < 2 or not (step := float(np.abs(np.diff(values)).min())):
+            return [self(value) for value in values]
+        labels = [self.fix_minus(label) for label in _numbers(values, step)]
+        every = self._stride(labels)
+        return [
+            label if round(value / step) % every == 0 else ""
+            for label, value in zip(labels, values, strict=True)
+        ]
+
+    def _stride(self, labels: list[str]) -> int:
+        """Every how many ticks there is room for a label."""
+        axis: Any = self.axis
+        if axis.axis_name != "x":
+            return 1
+        room = axis.axes.bbox.width * 72 / axis.figure.dpi / max(len(labels) - 1, 1)
+        size = points_of(setting("xtick.labelsize"))
+        return max(math.ceil(max(map(len, labels)) * CHARACTER_WIDTH * 1.15 * size / room), 1)
+
+
+def _numbers(values: Sequence[float], step: float) -> list[str]:
+    """With the digits that tell them apart, and an exponent where that saves room."""
+    last = math.floor(math.log10(step) + 1e-6)
+    if np.abs((scaled := np.divide(values, 10.0**last)) - np.rint(scaled)).max() > 1e-3:
+        last -= 1
+    first = math.floor(math.log10(np.abs(values).max()))
+    if -4 < first < 6 or first - last > 3:
+        return [f"{round(value, -last) + 0.0:.{max(-last, 0)}f}" for value in values]
+    digits = max(first - last, 0)
+    return [
+        "0" if abs(value) < step / 100 else f"{value / 10.0**first:.{digits}f}e{first}"
+        for value in values
+    ]

@@ -1,0 +1,111 @@
+"""One panel on one Axes: its layers, scales, words and legend."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from gamstats.plots.canvas.style import points_of, setting
+from gamstats.plots.canvas.text import CHARACTER_WIDTH, PLAIN, shortened, wrapped
+from gamstats.plots.panel import Axis, Panel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ENTRIES_INSIDE = 5
+
+
+def fill(ax: Axes, panel: Panel) -> None:
+    width, height = _room(ax)
+    ax.set(
+        **{f"{n}scale": "log" for n, axis in zip("xy", (panel.x, panel.y), strict=True) if axis.log}
+    )
+    entries = {}
+    for layer in panel.layers:
+        handle = layer.draw(ax)
+        if layer.legend is not None and handle is not None:
+            entries[layer.legend] = handle
+    _scale(ax.xaxis, panel.x, width, height)
+    _scale(ax.yaxis, panel.y, height, width)
+    _limit(ax, panel)
+    _head(ax, panel, width)
+    if entries:
+        _legend(ax, entries, panel.legend_title)
+
+
+def _room(ax: Axes) -> tuple[float, float]:
+    """The Axes' width and height in points, less what the layout may yet take for labels."""
+    width, height = ax.bbox.size * 72 / ax.figure.dpi
+    return float(width), float(height) * 0.9
+
+
+def _scale(drawn: Any, axis: Axis, along: float, across: float) -> None:
+    from matplotlib import dates, ticker
+
+    from gamstats.plots.canvas.artists import WholeTicks
+
+    drawn.set_label_text(wrapped(axis.label, along, points_of(setting("axes.labelsize"))), **PLAIN)
+    if axis.levels is not None:
+        _name_levels(drawn, axis.levels, along, across)
+    elif axis.dates:
+        drawn.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))
+        drawn.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+    elif not axis.log:
+        drawn.set_major_formatter(WholeTicks())
+        if axis.whole:
+            drawn.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def _name_levels(drawn: Any, levels: tuple[str, ...], along: float, across: float) -> None:
+    """Upright where the names fit; else slanted, shortened and, if need be, only some of them."""
+    size = points_of(setting(f"{drawn.axis_name}tick.labelsize"))
+    slot, per_character = along / len(levels), CHARACTER_WIDTH * size
+    horizontal = drawn.axis_name == "x"
+    longest_word = max(len(word) for level in levels for word in (level.split() or [""]))
+    if horizontal and (longest_word + 1) * per_character <= slot:
+        names = [wrapped(level, slot - per_character, size) for level in levels]
+        drawn.set_ticks(range(len(levels)), names, **PLAIN)
+        return
+    every = math.ceil(size * (1.9 if horizontal else 1.2) / slot)
+    names = [shortened(level, max(int(0.5 * across / per_character), 8)) for level in levels]
+    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if horizontal else {}
+    drawn.set_ticks(range(0, len(levels), every), names[::every], **PLAIN, **slant)
+
+
+def _limit(ax: Axes, panel: Panel) -> None:
+    ax.autoscale_view()
+    if panel.x.levels is not None:
+        ax.set_xlim(-0.5, len(panel.x.levels) - 0.5)
+    if panel.y.levels is not None:
+        ax.set_ylim(len(panel.y.levels) - 0.5, -0.5)
+    if panel.x.limits != (None, None):
+        ax.set_xlim(*panel.x.limits)
+    if panel.y.limits != (None, None):
+        ax.set_ylim(*panel.y.limits)
+
+
+def _head(ax: Axes, panel: Panel, width: float) -> None:
+    pad = setting("axes.titlepad")
+    if panel.note:
+        size, side = points_of("small"), setting("axes.titlelocation")
+        note = wrapped(panel.note, width * 1.1, size, 4)
+        spot = ({"left": 0, "center": 0.5, "right": 1}[side], 1)
+        places: Any = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        ax.annotate(note, spot, (0, 4), ha=side, va="bottom", size=size, **places, **PLAIN)
+        pad += 1.25 * size * (note.count("\n") + 1) + 2
+    if panel.title:
+        title = wrapped(panel.title, width, points_of(setting("axes.titlesize")), 2)
+        ax.set_title(title, pad=pad, **PLAIN)
+
+
+def _legend(ax: Axes, entries: dict[str, Any], title: str | None) -> None:
+    outside = len(entries) > _MOST_ENTRIES_INSIDE
+    place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {"loc": "best"}
+    # matplotlib drops labels that begin with an underscore, so the words are put in afterwards.
+    legend = ax.legend(list(entries.values()), ["-"] * len(entries), fontsize="small", **place)
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=shortened(label, 20 if outside else 32), **PLAIN)
+    if title is not None:
+        legend.set_title(shortened(title, 24), {"size": "small"})
+        legend.get_title().set(**PLAIN)
+    legend.get_frame().set_linewidth(0)

@@ -1,0 +1,153 @@
+"""A point for each row, however many rows there are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.plots.canvas import style
+from gamstats.plots.canvas.text import PLAIN, shortened
+from gamstats.plots.panel import Layer
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+#: Up to here every point is drawn.
+MOST_POINTS = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Layer):
+    """Beyond `MOST_POINTS`, one point stands for each occupied cell of a grid of `cells` a side,
+    and is darker the more it stands for. So the bulk shows its density and no outlier is lost.
+
+    `sizes` scale the points' areas; 1 is the usual. A `rug` only marks where the data lie on a map.
+    """
+
+    x: FloatArray
+    y: FloatArray
+    rows: pd.Index[Any] | None = None
+    sizes: FloatArray | None = None
+    cells: int = 130
+    faint: bool = False
+    rug: bool = False
+
+    def columns(self) -> dict[str, Any]:
+        rows = {} if self.rows is None else {"row": self.rows.to_flat_index()}
+        sizes = {} if self.sizes is None else {"size": self.sizes}
+        return {**rows, "x": self.x, "y": self.y, **sizes}
+
+    def draw(self, ax: Axes) -> Artist:
+        from matplotlib.colors import to_rgba_array
+
+        shown = np.flatnonzero(np.isfinite(self.x) & np.isfinite(self.y))
+        crowding = float(np.clip(np.log10(max(len(shown), 1) / 50) / 2, 0, 1))
+        area = style.setting("lines.markersize") ** 2 * (0.62 - 0.45 * crowding)
+        area *= min(1.0, ax.bbox.width / ax.figure.dpi / 3.5)
+        colors = to_rgba_array(style.color(self.color), 0.6 - 0.35 * crowding)
+        if many := len(shown) > MOST_POINTS:
+            kept, counts = thinned(self.x[shown], self.y[shown], self.cells)
+            shown, colors = shown[kept], _shades(ax, colors[0], counts)
+        if self.rug:
+            area, colors = area / 4, to_rgba_array("black", 0.3 if many else 0.5)
+        if self.faint:
+            colors[:, 3] *= 0.6
+        return ax.scatter(
+            self.x[shown],
+            self.y[shown],
+            area if self.sizes is None else area * self.sizes[shown],
+            facecolors=colors,
+            marker=style.marker(self.color if self.group else None),
+            linewidths=0,
+            rasterized=many,
+        )
+
+
+def thinned(x: FloatArray, y: FloatArray, cells: int) -> tuple[IntArray, IntArray]:
+    """A row from each occupied cell and how many rows the cell has, the fullest cells last."""
+    cell = cell_numbers(x, cells) * cells + cell_numbers(y, cells)
+    counts = np.bincount(cell)
+    rows = np.empty(len(counts), dtype=np.intp)
+    rows[cell] = np.arange(len(cell))
+    extremes = [x.argmin(), x.argmax(), y.argmin(), y.argmax()]
+    rows[cell[extremes]] = extremes
+    kept = np.union1d(rows[counts > 0], extremes)
+    kept = kept[np.argsort(counts[cell[kept]], kind="stable")]
+    return kept, counts[cell[kept]]
+
+
+def cell_numbers(values: FloatArray, cells: int) -> IntArray:
+    low, span = values.min(), np.ptp(values) or 1.0
+    return np.asarray(np.minimum(((values - low) * (cells / span)).astype(np.intp), cells - 1))
+
+
+def _shades(ax: Axes, ink: FloatArray, counts: IntArray) -> FloatArray:
+    """Opaque, so that the shade tells the count and not how the markers happen to overlap."""
+    from matplotlib.colors import to_rgba_array
+
+    paper = to_rgba_array(ax.get_facecolor())[0]
+    depth = 0.3 + 0.45 * np.log(counts) / np.log(max(counts.max(), 2))
+    shades = paper + depth[:, None] * (ink - paper)
+    shades[:, 3] = 1
+    return np.asarray(shades)
+
+
+@dataclass(frozen=True, eq=False)
+class Labels(Layer):
+    """Names beside points, kept clear of each other."""
+
+    x: FloatArray
+    y: FloatArray
+    rows: pd.Index[Any]
+
+    @classmethod
+    def of_largest(cls, points: Points, sizes: FloatArray, count: int) -> Labels:
+        """Name the `count` points of largest size."""
+        return cls.of(points, largest(np.where(np.isfinite(points.y), sizes, np.nan), count))
+
+    @classmethod
+    def of(cls, points: Points, chosen: IntArray) -> Labels:
+        assert points.rows is not None
+        return cls("labels", points.x[chosen], points.y[chosen], points.rows[chosen])
+
+    def columns(self) -> dict[str, Any]:
+        return {"row": self.rows.to_flat_index(), "x": self.x, "y": self.y}
+
+    def draw(self, ax: Axes) -> None:
+        from matplotlib.patheffects import withStroke
+
+        from gamstats.plots.canvas.artists import LabelPlacer
+
+        looks: dict[str, Any] = {
+            "textcoords": "offset points",
+            "size": "small",
+            "va": "center",
+            "in_layout": False,
+            "path_effects": [withStroke(linewidth=2, foreground=ax.get_facecolor())],
+            "arrowprops": {"arrowstyle": "-", "lw": 0.5, "color": style.color(None), "shrinkA": 0},
+        }
+        labels = [
+            ax.annotate(shortened(_name(row), 22), (x, y), (5, 0), **looks, **PLAIN)
+            for row, x, y in zip(self.rows, self.x, self.y, strict=True)
+        ]
+        if labels:
+            ax.add_artist(LabelPlacer(ax, labels))
+
+
+def largest(sizes: FloatArray, count: int) -> IntArray:
+    """The positions of the `count` largest, in falling order; of equals the first, and no NaN."""
+    known = np.flatnonzero(~np.isnan(sizes))
+    if 0 < count < len(known):
+        known = known[sizes[known] >= np.partition(sizes[known], -count)[-count]]
+    return known[np.argsort(-sizes[known], kind="stable")[:count]] if count else known[:0]
+
+
+def _name(row: object) -> str:
+    if isinstance(row, tuple):
+        return ", ".join(map(_name, row))
+    return str(row).removesuffix(" 00:00:00")

@@ -1,0 +1,103 @@
+"""The few numbers that response, OD and EE plots need of a model.
+
+A model that is not a `Fit`, such as a tree, joins in by having a method `moments()`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gamstats.arrays import BoolArray, FloatArray
+from gamstats.fitting.fit import Fit
+from gamstats.plots.arguments import require_fit
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """For each row that carries weight, what was seen and what the model expects.
+
+    Attributes
+    ----------
+    model, response, predictor : names for the model, for y and for `esp`.
+    esp : the estimated sufficient predictor: η, or the fitted value of a model that has no η.
+    y, mean, variance : on one scale, which for binomial data is that of proportions.
+    trials : the count behind each proportion, or None for other data.
+    mean_at : the mean as a function of `esp`, or None if `esp` does not settle it.
+    additive : whether y is the mean plus an error that does not depend on it.
+    """
+
+    model: str
+    response: str
+    predictor: str
+    rows: pd.Index[Any]
+    esp: FloatArray
+    y: FloatArray
+    mean: FloatArray
+    variance: FloatArray
+    weights: FloatArray
+    trials: FloatArray | None = None
+    mean_at: Callable[[FloatArray], FloatArray] | None = None
+    additive: bool = False
+
+    @property
+    def robustness(self) -> int:
+        """lowess's iterations. They would pull the curve off the mean of skewed data."""
+        return 3 if self.additive else 0
+
+
+def moments_of(model: Any, plot: str) -> Moments:
+    if callable(getattr(type(model), "moments", None)):
+        supplied: Moments = model.moments()
+        return supplied
+    return fit_moments(require_fit(model, plot))
+
+
+def fit_moments(fit: Fit) -> Moments:
+    kept = weighted_rows(fit)
+    response, eta = fit.response.take(kept), fit.eta[kept]
+    return Moments(
+        model=str(fit.recipe.formula),
+        response=response_name(fit),
+        predictor=predictor_name(fit),
+        rows=fit.model.frame.index[kept],
+        esp=eta,
+        y=response.y,
+        mean=fit.mu[kept],
+        variance=fit.dispersion * fit.family.variances(response, eta) / response.weights,
+        weights=response.weights,
+        trials=response.trials,
+        mean_at=fit.family.mean,
+        additive=fit.family.least_squares,
+    )
+
+
+def weighted_rows(fit: Fit) -> slice | BoolArray:
+    """The rows that plots show: as in R, not those of weight zero."""
+    weighted = fit.response.weights > 0
+    return slice(None) if weighted.all() else weighted
+
+
+def response_name(fit: Fit) -> str:
+    """The response's label, and for a binomial one what it is the proportion of."""
+    label, variable = str(fit.recipe.response_label), fit.model.response
+    if fit.response.trials is None:
+        return label
+    levels, columns = getattr(variable, "levels", ()), getattr(variable, "column_names", ())
+    if len(levels) == 2 and getattr(variable, "kind", "") != "logical":
+        return f"{label} = {levels[1]}"
+    return f"Proportion {columns[0]}" if len(columns) == 2 and columns[0] else label
+
+
+def predictor_name(fit: Fit) -> str:
+    if fit.family.least_squares:
+        return "Fitted values"
+    kind = "Additive" if fit.recipe.smooths else "Linear"
+    return f"{kind} predictor ({fit.family.link.name} scale)"
+
+
+def caption(fit: Fit) -> str:
+    return f"{fit.call.function}({fit.recipe.formula})"

@@ -1,0 +1,151 @@
+"""The response plot and the residual plot: a model of any size, seen along its one predictor."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError, one_of
+from gamstats.inference.randomness import checked_count
+from gamstats.plots.canvas.figure import draw_panel
+from gamstats.plots.canvas.style import DATA, MODEL
+from gamstats.plots.layers.lines import Band, Curve, Rule, lowess_layer
+from gamstats.plots.layers.points import Labels, Points
+from gamstats.plots.moments import Moments, moments_of
+from gamstats.plots.panel import Axis, Layer, Panel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def response_plot(
+    fit: Any,
+    *,
+    smooth: str | None = "auto",
+    slices: int | None = None,
+    f: float = 2 / 3,
+    iter: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the response against the estimated sufficient predictor, with the fitted mean.
+
+    The model's mean is right if it follows the slice means or the lowess curve, which owe
+    nothing to the link. A binomial response is shown as a proportion.
+
+    Parameters
+    ----------
+    smooth : {"auto", "slices", "lowess", None}
+        "auto" is slices for a binomial response or if `slices` is given, and otherwise lowess.
+    slices : int, optional
+        The number of slices, of about equally many rows. By default √n, but from 2 to 20.
+    f, iter : float, int
+        As for `lowess`. As in R's plots, `iter` is 3 for least squares and otherwise 0.
+    ax : Axes, optional
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        With the layers "points", "mean", and "slices" or "lowess" for `plot_data`.
+
+    Examples
+    --------
+    >>> ax = response_plot(glm("low ~ lwt + smoke", dataset("birthwt"), "binomial"))
+    >>> ax.get_xlabel()
+    'Linear predictor (logit scale)'
+    """
+    moments = moments_of(fit, "response_plot")
+    return draw_panel(response_panel(moments, _smoother(moments, smooth, slices, f, iter)), ax)
+
+
+def response_panel(moments: Moments, smoother: Layer | None, band: Band | None = None) -> Panel:
+    """`band` goes under the points: a prediction band over the range of the predictor, say."""
+    layers = (
+        band,
+        Points("points", moments.esp, moments.y, moments.rows),
+        _mean(moments),
+        smoother,
+    )
+    present = tuple(layer for layer in layers if layer is not None)
+    return Panel(present, Axis(moments.predictor), Axis(moments.response), "Response plot")
+
+
+def residual_plot(fit: Any, *, id_n: int = 3, ax: Axes | None = None) -> Axes:
+    """Plot residuals against the estimated sufficient predictor, with a lowess curve.
+
+    If the model is right they form a level band around zero. For an additive error model they
+    are y less its fitted value; for others they are divided by the model's standard deviation.
+
+    Parameters
+    ----------
+    id_n : int
+        How many of the largest residuals to label.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> residual_plot(gam("accel ~ s(times)", dataset("mcycle"))).get_ylabel()
+    'Residuals of accel'
+    """
+    moments = moments_of(fit, "residual_plot")
+    residuals, kind = moments.y - moments.mean, "Residuals"
+    if not moments.additive:
+        with np.errstate(all="ignore"):
+            residuals, kind = residuals / np.sqrt(moments.variance), "Scaled Pearson residuals"
+    points = Points("points", moments.esp, residuals, moments.rows)
+    layers = (
+        points,
+        Rule("zero"),
+        lowess_layer(moments.esp, residuals, moments.robustness),
+        Labels.of_largest(points, np.abs(residuals), checked_count("id_n", id_n, 0)),
+    )
+    axes = Axis(moments.predictor), Axis(f"{kind} of {moments.response}")
+    return draw_panel(Panel(layers, *axes, "Residual plot"), ax)
+
+
+def _mean(moments: Moments) -> Layer:
+    looks: dict[str, Any] = {"color": MODEL, "legend": "Fitted mean"}
+    if moments.mean_at is None:
+        return Points("mean", moments.esp, moments.mean, moments.rows, **looks)
+    grid = np.unique(np.linspace(moments.esp.min(), moments.esp.max(), 200))
+    return Curve("mean", grid, moments.mean_at(grid), **looks)
+
+
+def _smoother(
+    moments: Moments, smooth: str | None, slices: int | None, f: float, iterations: int | None
+) -> Layer | None:
+    kind = smooth and one_of("smooth", smooth, ("auto", "slices", "lowess"))
+    tuned = (f, iterations) != (2 / 3, None)
+    if kind == "auto":
+        sliced = slices is not None or (moments.trials is not None and not tuned)
+        kind = "slices" if sliced else "lowess"
+    if (slices is not None and kind != "slices") or (tuned and kind != "lowess"):
+        raise GamstatsError(
+            "slices= goes with smooth='slices', and f= and iter= with smooth='lowess'. "
+            "Give the arguments of one smoother."
+        )
+    if kind == "lowess":
+        iterations = moments.robustness if iterations is None else iterations
+        return lowess_layer(moments.esp, moments.y, iterations, f, legend="Lowess", dashes="--")
+    if not kind:
+        return None
+    usual = int(np.clip(np.sqrt(len(moments.y)), 2, 20))
+    steps = slice_means(moments, usual if slices is None else checked_count("slices", slices))
+    return Curve("slices", *steps, color=DATA, legend="Slice means", weight=1)
+
+
+def slice_means(moments: Moments, slices: int) -> tuple[FloatArray, FloatArray]:
+    """Both ends of each step. Rows with the same predictor stay in one slice."""
+    ordered = np.sort(moments.esp)
+    slices = min(slices, len(ordered))
+    tops = np.unique(ordered[np.arange(1, slices + 1) * len(ordered) // slices - 1])
+    member = np.searchsorted(tops, moments.esp)
+    means = np.bincount(member, moments.weights * moments.y) / np.bincount(member, moments.weights)
+    between = (tops[:-1] + ordered[np.searchsorted(ordered, tops[:-1], side="right")]) / 2
+    return np.r_[ordered[0], np.repeat(between, 2), ordered[-1]], np.repeat(means, 2)

@@ -1,0 +1,1 @@
+"""Plots of what each term adds to the linear predictor."""
