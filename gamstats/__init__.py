@@ -15,6 +15,24 @@ from gamstats.families.inverse_gaussian import inverse_gaussian
 from gamstats.families.links import power
 from gamstats.families.poisson import poisson
 from gamstats.families.quasi import quasi, quasibinomial, quasipoisson
+from gamstats.inference.diagnostics.breusch_pagan import bptest
+from gamstats.inference.diagnostics.dispersion import dispersion, goodness_of_fit
+from gamstats.inference.diagnostics.inflation import vif
+from gamstats.inference.diagnostics.influence import (
+    cooks_distance,
+    covratio,
+    dfbeta,
+    dfbetas,
+    dffits,
+    hatvalues,
+    rstandard,
+    rstudent,
+)
+from gamstats.inference.diagnostics.influence_table import influence_measures
+from gamstats.inference.diagnostics.link import link_test
+from gamstats.inference.diagnostics.outliers import outlierTest
+from gamstats.inference.diagnostics.serial import dwtest
+from gamstats.inference.diagnostics.variance import variance_test
 from gamstats.inference.gam.basis_check import k_check
 from gamstats.inference.gam.concurvity import concurvity
 from gamstats.inference.gam.differences import difference_smooths
@@ -22,8 +40,10 @@ from gamstats.inference.gam.estimates import derivatives, smooth_estimates
 from gamstats.inference.gam.samples import posterior_samples
 from gamstats.inference.gam.variance_components import gam_vcomp
 from gamstats.inference.lowess import lowess
+from gamstats.inference.simulation import simulate
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
+from gamstats.models.boxcox import boxcox
 from gamstats.models.comparison import compare
 from gamstats.models.criteria import AIC, BIC, AICc, logLik
 from gamstats.models.extractors import (
@@ -56,6 +76,7 @@ from gamstats.models.intervals import (
 from gamstats.models.lm import lm
 from gamstats.models.saving import load
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
+from gamstats.models.variance_weights import variance_weights
 from gamstats.plots.agreement import ee_plot
 from gamstats.plots.data import plot_data
 from gamstats.plots.overdispersion import od_plot
@@ -75,6 +96,8 @@ __all__ = [
     "anova",
     "bam",
     "binomial",
+    "boxcox",
+    "bptest",
     "coef",
     "coeftest",
     "compare",
@@ -86,12 +109,19 @@ __all__ = [
     "contr_poly",
     "contr_sum",
     "contr_treatment",
+    "cooks_distance",
+    "covratio",
     "dataset",
     "derivatives",
     "deviance",
     "df_residual",
+    "dfbeta",
+    "dfbetas",
+    "dffits",
     "difference_smooths",
+    "dispersion",
     "drop1",
+    "dwtest",
     "ee_plot",
     "extractAIC",
     "fitted",
@@ -101,10 +131,14 @@ __all__ = [
     "gam_vcomp",
     "gaussian",
     "glm",
+    "goodness_of_fit",
+    "hatvalues",
+    "influence_measures",
     "inverse_gaussian",
     "k_check",
     "linearHypothesis",
     "linear_combination",
+    "link_test",
     "lm",
     "load",
     "logLik",
@@ -115,6 +149,7 @@ __all__ = [
     "nobs",
     "od_plot",
     "odds_ratios",
+    "outlierTest",
     "pairwise",
     "plot",
     "plot_data",
@@ -130,14 +165,20 @@ __all__ = [
     "residual_plot",
     "residuals",
     "response_plot",
+    "rstandard",
+    "rstudent",
     "sigma",
+    "simulate",
     "smooth_estimates",
     "step",
     "summary",
     "update",
     "variance_interval",
+    "variance_test",
+    "variance_weights",
     "vcov",
     "vcovCL",
     "vcovHC",
+    "vif",
     "weights",
 ]

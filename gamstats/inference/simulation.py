@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
@@ -30,3 +33,57 @@ def known_dispersion(fit: Fit) -> float:
             "Use fewer terms or more rows."
         )
     return fit.dispersion
+
+
+def simulate(fit: Fit, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
+    """Draw new responses from the fitted model, for the same rows.
+
+    Parameters
+    ----------
+    nsim : int
+        The number of draws for each row.
+    seed : int, optional
+
+    Returns
+    -------
+    DataFrame
+        The columns sim_1, sim_2 and so on, in the form of the response: levels for a factor,
+        proportions for a proportion, and the successes for ``cbind(successes, failures)``.
+
+    Examples
+    --------
+    >>> fit = glm("breaks ~ wool + tension", dataset("warpbreaks"), "poisson")
+    >>> simulate(fit, nsim=3, seed=1).shape
+    (54, 3)
+    """
+    if not isinstance(fit, Fit):
+        return _by_own_method(fit, nsim, seed)
+    draws = np.column_stack([response.y for response in simulated_responses(fit, nsim, seed)])
+    names = [f"sim_{number}" for number in range(1, draws.shape[1] + 1)]
+    given, trials = fit.model.response, fit.response.trials
+    if isinstance(given, Numeric) and given.values.size > len(draws) and trials is not None:
+        draws = np.rint(draws * trials[:, None])
+    table = fit.model.frame.table(draws, names)
+    return _as_levels(table, given, fit) if isinstance(given, Factor) else table
+
+
+def _by_own_method(fit: Any, nsim: int, seed: Seed) -> pd.DataFrame:
+    """Models with several parts, or with censoring, draw for themselves."""
+    if not hasattr(type(fit), "simulate"):
+        raise GamstatsError(
+            f"simulate is not defined for a {type(fit).__name__}. "
+            "Give it a fit, such as the result of lm, glm or gam."
+        )
+    table: pd.DataFrame = fit.simulate(nsim=nsim, seed=seed)
+    return table
+
+
+def _as_levels(table: pd.DataFrame, given: Factor, fit: Fit) -> pd.DataFrame:
+    """Numbers become the levels that they stood for, provided that each stood for just one."""
+    shift = (fit.response.y - given.codes)[fit.response.weights > 0]
+    codes = np.nan_to_num(table.to_numpy() - shift[0], nan=-1)
+    if given.levels == ("FALSE", "TRUE") or np.ptp(shift) or (codes % 1).any():
+        return table
+    levels = pd.CategoricalDtype(list(given.levels), given.ordered)
+    columns = [pd.Categorical.from_codes(column, dtype=levels) for column in codes.T.astype(int)]
+    return pd.DataFrame(dict(zip(table.columns, columns, strict=True)), index=table.index)

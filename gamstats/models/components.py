@@ -29,6 +29,11 @@ class Components(Fit):
         return str(self.recipe.formula)
 
     @property
+    def data(self) -> pd.DataFrame:
+        """The table that the fit was given, with all its rows."""
+        return self.model.frame.data.copy()
+
+    @property
     def coefficients(self) -> pd.Series:
         """NaN for aliased columns."""
         return self.by_column(self.estimate.coefficients)

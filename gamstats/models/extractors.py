@@ -62,7 +62,11 @@ def residuals(fit: Any, *args: Any, **options: Any) -> Any:
     ----------
     type : {"deviance", "pearson", "scaled.pearson", "working", "response", "partial"}
         The default is "working" for `lm`, which is y less the fitted value, and "deviance" for
-        other fits. Partial residuals have a column for each term.
+        other fits. Partial residuals have a column for each term. Three more types are closer to
+        normal for a GLM: "anscombe", "constant.information" (on the scale that stabilises the
+        variance), and "quantile", which is randomised for a discrete response.
+    seed : int, optional
+        For quantile residuals.
 
     Examples
     --------

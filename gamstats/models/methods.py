@@ -60,9 +60,9 @@ class Methods(Components, Report, Saveable):
     def model_frame(self) -> pd.DataFrame:
         return self.model.frame.to_frame()
 
-    def residuals(self, type: str | None = None) -> Any:
+    def residuals(self, type: str | None = None, *, seed: int | None = None) -> Any:
         """Residuals of the given type: see `gamstats.residuals`."""
-        return residuals_of(self, type)
+        return residuals_of(self, type, seed)
 
     def predict(
         self,

@@ -8,9 +8,15 @@ from collections.abc import Callable
 import pandas as pd
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import one_of
+from gamstats.errors import GamstatsError, one_of
 from gamstats.fitting.fit import Fit, LinearFit
+from gamstats.inference.diagnostics.transformed_residuals import (
+    anscombe_residuals,
+    constant_information_residuals,
+    quantile_residuals,
+)
 from gamstats.inference.prediction.terms import term_effects, term_spans
+from gamstats.inference.randomness import Seed
 
 _TYPES: dict[str, Callable[[Fit], FloatArray]] = {
     "deviance": lambda fit: fit.deviance_residuals,
@@ -18,16 +24,20 @@ _TYPES: dict[str, Callable[[Fit], FloatArray]] = {
     "scaled.pearson": lambda fit: fit.pearson_residuals / math.sqrt(fit.dispersion or math.nan),
     "working": lambda fit: fit.working_residuals,
     "response": lambda fit: fit.response.y - fit.mu,
+    "anscombe": anscombe_residuals,
+    "constant.information": constant_information_residuals,
 }
 
 
-def residuals_of(fit: Fit, kind: str | None = None) -> pd.Series | pd.DataFrame:
+def residuals_of(fit: Fit, kind: str | None = None, seed: Seed = None) -> pd.Series | pd.DataFrame:
     """By default the working residuals of a linear model, and the deviance residuals of others."""
     if kind is None:
         kind = "working" if isinstance(fit, LinearFit) else "deviance"
-    kind = one_of(
-        "type", "scaled.pearson" if kind == "scaled_pearson" else kind, [*_TYPES, "partial"]
-    )
+    kind = one_of("type", str(kind).lower().replace("_", "."), [*_TYPES, "partial", "quantile"])
+    if kind == "quantile":
+        return fit.model.frame.series(quantile_residuals(fit, seed))
+    if seed is not None:
+        raise GamstatsError(f"Only type='quantile' is random. Leave out seed for {kind!r}.")
     if kind != "partial":
         return fit.model.frame.series(_TYPES[kind](fit))
     spans = term_spans(fit)

@@ -1,0 +1,41 @@
+"""The Box-Cox transformation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from gamstats.inference.diagnostics.box_cox import BoxCoxProfile
+
+
+@dataclass(frozen=True, eq=False)
+class BoxCox(BoxCoxProfile):
+    """A Box-Cox profile, as `boxcox` returns it."""
+
+
+def boxcox(fit: Any, lambda_: Any = None, *, level: float = 0.95) -> BoxCox:
+    """Find the power of a positive response that best suits a least squares model.
+
+    Parameters
+    ----------
+    fit : LM, or a gaussian GLM or GAM
+        A GAM's smoothness is chosen afresh at each power, by marginal likelihood.
+    lambda_ : array_like, optional
+        The powers at which to tabulate the profile. The estimate and its interval are found by
+        search, and do not depend on them.
+    level : float
+        Of the profile likelihood interval.
+
+    Returns
+    -------
+    Report
+        With the estimate `lambda_`, its `conf_int`, the most familiar power inside that as
+        `rounded`, and MASS's `x` and `y`. `plot` draws it.
+
+    Examples
+    --------
+    >>> found = boxcox(lm("(1 - Prop)/Prop ~ Dist", dataset("putts")))
+    >>> round(found.lambda_, 2), found.rounded
+    (0.45, 0.5)
+    """
+    return BoxCox.of(fit, lambda_, level)
