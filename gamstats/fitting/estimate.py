@@ -24,6 +24,7 @@ class Settings:
     epsilon: float = 1e-8
     maxit: int = 200
     tol: float = 1e-11
+    firth: bool = False
 
     def __post_init__(self) -> None:
         for name, value in (("epsilon", self.epsilon), ("tol", self.tol)):
@@ -49,6 +50,7 @@ class Estimate:
         `Cholesky`, whose `upper` is R's `qr.R` up to the signs of its rows.
     weighted_at : the coefficients at which W was taken, or None for the family's start. For IRLS
         they are, as in R, those of the iteration before the last.
+    rows_at_edge : the number of rows whose fitted mean is at the edge of the family's range.
     """
 
     coefficients: FloatArray
@@ -61,6 +63,7 @@ class Estimate:
     converged: bool
     history: History | None = None
     separation: Separation | None = None
+    rows_at_edge: int = 0
 
     @cached_property
     def kept(self) -> IntArray:

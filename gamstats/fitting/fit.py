@@ -167,7 +167,8 @@ class Fit:
     def null_deviance(self) -> float:
         """The deviance of the intercept, if there is one, and the offset."""
         ones = (Dense(np.ones(self.design.n_rows)),) if self.recipe.intercept else ()
-        if ones and self.model.offset is None and self.family.mean_is_estimate:
+        by_mean = self.family.mean_is_estimate and not self.settings.firth
+        if ones and self.model.offset is None and by_mean:
             with np.errstate(all="ignore"):
                 eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
             if np.isfinite(deviance := self.family.working(self.response, eta).deviance):

@@ -42,11 +42,13 @@ def estimate_penalized(
         centre = parameters.nearest(first_sp(active, at.gram.diagonal()))
         coordinates, penalties, start = identify(problem, at, *diagonalize(active, rows.n_columns))
         chooser = Chooser(problem, coordinates, penalties, parameters, centre, smoothing, settings)
+        fixed_gram = at.gram if family.least_squares else None
+        del at  # Its Gram matrix may be large.
         choice = chooser.choose(start)
-        return _estimate(chooser, choice, at.gram), choice.mode.family
+        return _estimate(chooser, choice, fixed_gram), choice.mode.family
 
 
-def _estimate(chooser: Chooser, choice: Choice, first_gram: FloatArray) -> PenalizedEstimate:
+def _estimate(chooser: Chooser, choice: Choice, fixed_gram: FloatArray | None) -> PenalizedEstimate:
     mode, coordinates = with_information(choice.mode) or choice.mode, chooser.coordinates
     beta, solution = coordinates.to_model(mode.beta), mode.solution
     coefficients = beta.copy()
@@ -66,9 +68,10 @@ def _estimate(chooser: Chooser, choice: Choice, first_gram: FloatArray) -> Penal
         (solution is None or solution.converged) and not choice.minimum.unsettled.any(),
         history,
         choice.separation and _in_model(choice.separation, coordinates),
+        solution.rows_at_edge if solution else 0,
         coordinates=coordinates,
         penalties=chooser.penalties,
-        gram=first_gram if solution is None else _model_gram(chooser, mode, beta),
+        gram=_model_gram(chooser, mode, beta) if fixed_gram is None else fixed_gram,
         smoothness=_smoothness(chooser, choice),
         splits_rows=_splits_rows(chooser.original.rows, mode, beta),
     )

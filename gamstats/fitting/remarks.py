@@ -27,6 +27,13 @@ def remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
             f"numbers are not to be trusted. Raise maxit, or try solver={other!r}, another link "
             "or a simpler model."
         ]
+    if count := estimate.rows_at_edge:
+        return [
+            f"The fitted mean is at the edge of the family's range in {count} "
+            f"row{'s' * (count != 1)}. The estimates are the best within that range, but standard "
+            "errors and tests assume room on both sides. Use a link that cannot reach the edge, "
+            "such as logit for proportions or log for counts and amounts."
+        ]
     return []
 
 

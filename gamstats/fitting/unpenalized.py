@@ -12,6 +12,8 @@ from gamstats.fitting.estimate import Estimate, Settings, spread
 from gamstats.matrix import Design
 from gamstats.matrix.cholesky import Cholesky
 from gamstats.solvers.admm import admm
+from gamstats.solvers.edge import settled_at_edge
+from gamstats.solvers.firth import firth
 from gamstats.solvers.irls import irls
 from gamstats.solvers.least_squares import least_squares
 from gamstats.solvers.problem import Linearization, Problem, Solution
@@ -37,12 +39,16 @@ def estimate_unpenalized(
         if not solution.converged and at.coefficients is not None:
             fresh = _solve(problem, problem.linearize(None), settings)
             solution = min(solution, fresh, key=lambda each: each.at.deviance)
+        if not settings.firth:
+            solution = settled_at_edge(problem, solution, settings.control)
         return _estimate(problem, solution, kept, rows.n_columns, settings, check_separation)
 
 
 def _solve(problem: Problem, at: Linearization, settings: Settings) -> Solution:
     if not problem.rows.n_columns:
         return _without_coefficients(problem)
+    if settings.firth:
+        return firth(problem, at, settings.control)
     if settings.solver == "qr":
         return least_squares(problem, at)
     if settings.solver == "irls":
@@ -78,7 +84,7 @@ def _estimate(
 ) -> Estimate:
     at = problem.linearize(solution.coefficients) if solution.at.observed else solution.at
     weighted_at, factor = solution.last_step or (at.origin, scoring_step(problem, at).factor)
-    separation = find_separation(problem, at) if check_separation else None
+    separation = find_separation(problem, at) if check_separation and not settings.firth else None
     return Estimate(
         spread(solution.coefficients, kept, p, np.nan),
         at.deviance,
@@ -90,4 +96,5 @@ def _estimate(
         solution.converged,
         solution.history,
         separation and separation.among(kept, p),
+        solution.rows_at_edge,
     )

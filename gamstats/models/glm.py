@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gamstats.design.model import build_model
-from gamstats.errors import one_of, warn
+from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.families.binomial import Binomial
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Fit, GeneralizedFit
@@ -61,6 +62,7 @@ def glm(
     epsilon: float = 1e-8,
     maxit: int = 200,
     solver: str = "irls",
+    firth: bool = False,
 ) -> GLM:
     """Fit a generalised linear model by maximum likelihood.
 
@@ -78,6 +80,9 @@ def glm(
         The relative tolerance of convergence, and the most iterations.
     solver : {"irls", "admm"}
         Fisher scoring with R's start and stopping rule, or ADMM.
+    firth : bool
+        Reduce the bias of a binomial fit by Firth's method, as brglm2 does. The estimates are
+        finite even where the data are separated.
 
     Returns
     -------
@@ -98,7 +103,12 @@ def glm(
     family = as_family(family)
     call = record(glm, locals())
     solver = one_of("solver", solver, ("irls", "admm"))
-    settings = Settings(solver, epsilon, maxit)
+    if firth and not (isinstance(family, Binomial) and solver == "irls"):
+        raise GamstatsError(
+            f"firth=True needs family='binomial' and solver='irls', not the {family.name} family "
+            f"with solver={solver!r}. Change those, or leave firth out."
+        )
+    settings = Settings(solver, epsilon, maxit, firth=bool(firth))
     model = build_model(
         formula,
         data,

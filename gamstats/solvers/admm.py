@@ -23,7 +23,7 @@ import numpy as np
 
 from gamstats._kernels.splitting import aim, ascend
 from gamstats.arrays import FloatArray
-from gamstats.families.family import Family
+from gamstats.families.family import LEAST_CURVATURE, Family
 from gamstats.matrix.cholesky import Factorization
 from gamstats.progress import with_progress
 from gamstats.solvers.irls import newton
@@ -128,8 +128,28 @@ def _sweep(
     eta = chunk.predictor(beta)
     target, start, slack = aim(eta, z, dual, rho, relaxation, *family.eta_range)
     z, curvature = family.prox(chunk.response, target, rho, start, slack)
+    if not family.canonical:
+        _step_flat_rows(chunk, family, eta, rho, target, z, curvature)
     forces, gap, sums = ascend(eta, z, target, rho, curvature)
     return _State(z, forces[0], rho, curvature, gap), (chunk.design.rmatvec(forces), *sums)
+
+
+def _step_flat_rows(
+    chunk: Chunk,
+    family: Family,
+    eta: FloatArray,
+    rho: FloatArray,
+    target: FloatArray,
+    z: FloatArray,
+    curvature: FloatArray,
+) -> None:
+    """Where the loss is flat or concave the prox jumps, so linearise: z = η and y = loss′(η)."""
+    deviance, score, bends = family.working(chunk.response, eta, observed=True)
+    if math.isfinite(deviance):
+        floor = LEAST_CURVATURE * family.working(chunk.response, eta).weights
+        flat = np.flatnonzero((bends <= 1.001 * floor) & (rho > 0))
+        z[flat], curvature[flat] = eta[flat], bends[flat]
+        target[flat] = eta[flat] - score[flat] / rho[flat]
 
 
 def _first_state(

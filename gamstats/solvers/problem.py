@@ -142,6 +142,7 @@ class Solution:
     at : the quadratic model there.
     last_step : for IRLS, the coefficients that its last step began from (None for the family's
         start) and the factor that it used. R's standard errors are those of that factor.
+    rows_at_edge : the number of rows whose η is held back only by the family's range.
     """
 
     at: Linearization
@@ -149,6 +150,7 @@ class Solution:
     converged: bool
     history: History | None = None
     last_step: tuple[FloatArray | None, Factorization] | None = None
+    rows_at_edge: int = 0
 
     @property
     def coefficients(self) -> FloatArray:
@@ -177,9 +179,9 @@ def _model_sums(
     chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool
 ) -> Sums:
     deviance, score, weights = scoring_terms(chunk, family, coefficients, observed)
-    if math.isinf(deviance):
-        return deviance, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), deviance
     squares = float(score @ (score / (weights + _TINY)))
+    if not math.isfinite(deviance + weights.sum()):
+        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf
     return deviance, chunk.design.gram(weights), chunk.design.rmatvec(score), squares
 
 

@@ -9,6 +9,7 @@ from typing import Protocol
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family
 from gamstats.matrix.cholesky import Factorization
+from gamstats.solvers.edge import settled_at_edge
 from gamstats.solvers.problem import Control, Linearization, Problem, Quadratic, Solution
 from gamstats.solvers.rows import Rows
 
@@ -68,7 +69,7 @@ class RowModes:
         at = self.start if near is None or near.solution is None else near.solution.at
         if family.free_parameters:
             at = problem.linearize(at.coefficients, observed=True)
-        solution = self.solver(problem, at, self.control)
+        solution = settled_at_edge(problem, self.solver(problem, at, self.control), self.control)
         at = solution.at
         found = problem.exact_hessian(at)
         # At the edge of the family's range the true Hessian need not be positive.

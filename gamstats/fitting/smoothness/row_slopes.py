@@ -7,8 +7,6 @@ family's derivatives in θ are central differences of those exact d_k.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -42,17 +40,11 @@ def theta_differences(
     return (above - below) / (2 * _STEP), bends / _STEP**2
 
 
-@dataclass(frozen=True, eq=False)
 class _RowSlopes:
-    """One chunk's derivatives at β, each computed when first asked for."""
+    """One chunk's derivatives at β."""
 
-    chunk: Chunk
-    family: Family
-    beta: FloatArray
-
-    @cached_property
-    def eta(self) -> FloatArray:
-        return self.chunk.predictor(self.beta)
+    def __init__(self, chunk: Chunk, family: Family, beta: FloatArray) -> None:
+        self.chunk, self.family, self.eta = chunk, family, chunk.predictor(beta)
 
     def of(self, family: Family, order: int) -> list[FloatArray]:
         """d_1 to d_order."""

@@ -75,11 +75,16 @@ def uses_profile(fit: Fit, method: str | None, vcov: Any) -> bool:
     # The profile of a sum of squares is exactly the Wald interval.
     differs = not fit.family.least_squares
     if method is None:
-        return differs and vcov is None and not fit.is_additive
+        return differs and vcov is None and not (fit.is_additive or fit.settings.firth)
     if one_of("method", str(method).lower(), ("profile", "wald")) == "wald":
         return False
     if vcov is not None:
         raise GamstatsError("A profile interval has no use for vcov. Use method='wald'.")
+    if fit.settings.firth:
+        raise GamstatsError(
+            "A fit with firth=True does not maximise the likelihood, so it has no profile "
+            "interval. Use method='wald', or refit without firth."
+        )
     if fit.is_additive:
         raise GamstatsError(
             "A GAM maximises a penalised likelihood, whose profile has no known cut-off. "
