@@ -10,14 +10,16 @@ cdef enum:
 
 
 cdef interpolated(const double[::1] distinct, Py_ssize_t size, Py_ssize_t count):
+    """R's default quantiles, rounded as R rounds them: bs="cs" depends on the knots' last bits."""
     result = np.empty(count)
     cdef double[::1] out = result
     cdef Py_ssize_t i, below
-    cdef double position
+    cdef double position, share
     for i in range(count):
-        position = <double>(i * (size - 1)) / (count - 1)
+        position = 1 + (size - 1) * (i * (1.0 / (count - 1)) if i < count - 1 else 1.0)
         below = <Py_ssize_t>position
-        out[i] = distinct[below] + (position - below) * (distinct[min(below + 1, size - 1)] - distinct[below])
+        share = position - below
+        out[i] = (1 - share) * distinct[below - 1] + share * distinct[min(below, size - 1)]
     return result
 
 
@@ -83,7 +85,7 @@ def bucketed_quantiles(const double[:] x, Py_ssize_t count):
             size = append_distinct(&values[0], ends[b - 1] if b else 0, ends[b], size, &table[0])
             edges[b + 1] = size
     below = np.arange(count) * (size - 1) // (count - 1)
-    needed = np.concatenate((below, np.minimum(below + 1, size - 1)))
+    needed = np.concatenate((below - 1, below, below + 1)).clip(0, size - 1)
     for b in np.unique(np.searchsorted(edge_array, needed, side="right")):
         value_array[edges[b - 1] : edges[b]].sort()
     return interpolated(values, size, count), size

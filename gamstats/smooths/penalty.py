@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.linalg import eigh
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
@@ -61,12 +62,8 @@ def numerical_rank(matrix: FloatArray) -> int:
 
 def with_shrinkage(penalty: SmoothPenalty, shares: FloatArray) -> SmoothPenalty:
     """Raise the zero eigenvalues to `shares` of the least positive one (Marra and Wood 2011)."""
-    values, vectors = np.linalg.eigh(penalty.to_array())
-    free = len(shares)
-    values[:free] = shares * values[free]
-    if free:
-        # Rounding would choose among the null vectors. The first is that nearest the first axis.
-        vectors[:, :free] = vectors[:, :free] @ np.linalg.qr(vectors[:1, :free].T, "complete")[0]
+    values, vectors = eigh(penalty.to_array(), driver="evr")
+    values[: len(shares)] = shares * values[len(shares)]
     return replace(penalty, matrix=(vectors * values) @ vectors.T, rank=len(values))
 
 
