@@ -8,13 +8,21 @@ from gamstats.design.contrast_tables import (
     contr_treatment,
 )
 from gamstats.errors import GamstatsError, GamstatsWarning
+from gamstats.families.beta import betar
+from gamstats.families.betabinomial import betabinomial
 from gamstats.families.binomial import binomial
 from gamstats.families.gamma import Gamma
 from gamstats.families.gaussian import gaussian
 from gamstats.families.inverse_gaussian import inverse_gaussian
 from gamstats.families.links import power
+from gamstats.families.negative_binomial import nb, negative_binomial, negbin
+from gamstats.families.ordered import ocat
 from gamstats.families.poisson import poisson
 from gamstats.families.quasi import quasi, quasibinomial, quasipoisson
+from gamstats.families.scaled_t import scat
+from gamstats.families.tweedie import Tweedie, tw
+from gamstats.families.ztnb import ztnb
+from gamstats.families.ztpoisson import ztpoisson
 from gamstats.inference.diagnostics.breusch_pagan import bptest
 from gamstats.inference.diagnostics.dispersion import dispersion, goodness_of_fit
 from gamstats.inference.diagnostics.inflation import vif
@@ -64,6 +72,7 @@ from gamstats.models.gam import bam, gam
 from gamstats.models.gam_check import gam_check
 from gamstats.models.generics import anova, confint, plot, predict, summary, update
 from gamstats.models.glm import glm
+from gamstats.models.glm_nb import glm_nb
 from gamstats.models.hypotheses import coeftest, linearHypothesis, vcovCL, vcovHC
 from gamstats.models.intervals import (
     confidenceEllipse,
@@ -92,9 +101,12 @@ __all__ = [
     "Gamma",
     "GamstatsError",
     "GamstatsWarning",
+    "Tweedie",
     "add1",
     "anova",
     "bam",
+    "betabinomial",
+    "betar",
     "binomial",
     "boxcox",
     "bptest",
@@ -131,6 +143,7 @@ __all__ = [
     "gam_vcomp",
     "gaussian",
     "glm",
+    "glm_nb",
     "goodness_of_fit",
     "hatvalues",
     "influence_measures",
@@ -146,7 +159,11 @@ __all__ = [
     "mallows_cp",
     "model_frame",
     "model_matrix",
+    "nb",
+    "negative_binomial",
+    "negbin",
     "nobs",
+    "ocat",
     "od_plot",
     "odds_ratios",
     "outlierTest",
@@ -167,11 +184,13 @@ __all__ = [
     "response_plot",
     "rstandard",
     "rstudent",
+    "scat",
     "sigma",
     "simulate",
     "smooth_estimates",
     "step",
     "summary",
+    "tw",
     "update",
     "variance_interval",
     "variance_test",
@@ -181,4 +200,6 @@ __all__ = [
     "vcovHC",
     "vif",
     "weights",
+    "ztnb",
+    "ztpoisson",
 ]

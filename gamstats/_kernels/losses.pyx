@@ -68,8 +68,19 @@ cdef inline Mean mean_at(const Model* model, double eta) noexcept nogil:
     return Mean(mu, e * mu / eta, e * (e - 1) * mu / (eta * eta))
 
 
+cdef inline Slopes log_negative_binomial_slopes(double theta, double mu, double y,
+                                                double w) noexcept nogil:
+    cdef double share = 1 / (mu + theta)
+    cdef double ratio = w * theta * share
+    cdef double observed = (y + theta) * share
+    observed = observed if observed > LEAST_CURVATURE else LEAST_CURVATURE
+    return Slopes((mu - y) * ratio, mu * ratio, mu * ratio * observed)
+
+
 cdef inline Slopes slopes_at(const Model* model, Mean mu, double y, double w) noexcept nogil:
     cdef double variance, log_slope, a = model.variance_parameter
+    if model.variance == NEGATIVE_BINOMIAL and model.link == LOG:
+        return log_negative_binomial_slopes(a, mu.value, y, w)
     if model.variance == BINOMIAL:
         variance, log_slope = mu.value * (1 - mu.value), 1 - 2 * mu.value
     elif model.variance == NEGATIVE_BINOMIAL:
@@ -92,6 +103,18 @@ cdef inline double y_log_ratio(double y, double mu) noexcept nogil:
     return y * log(y / mu) if y > 0 else 0
 
 
+cdef inline double log_ratio(double top, double bottom, double difference) noexcept nogil:
+    return log1p(difference / bottom) if 2 * top > bottom else log(top / bottom)
+
+
+cdef inline double negative_binomial_loss(double theta, double mu, double y) noexcept nogil:
+    """Grouped so that neither a huge count nor a huge θ cancels."""
+    cdef double loss = -theta * log_ratio(y + theta, mu + theta, y - mu)
+    if y > 0:
+        loss += y * log_ratio(y * (mu + theta), mu * (y + theta), theta * (y - mu))
+    return loss
+
+
 cdef inline double loss_at(const Model* model, double mu, double y) noexcept nogil:
     cdef double a = model.variance_parameter
     if model.variance == BINOMIAL:
@@ -99,11 +122,11 @@ cdef inline double loss_at(const Model* model, double mu, double y) noexcept nog
             return -log(y * mu + (1 - y) * (1 - mu))
         return y_log_ratio(y, mu) + y_log_ratio(1 - y, 1 - mu)
     if model.variance == NEGATIVE_BINOMIAL:
-        return y_log_ratio(y, mu) - (y + a) * log1p((y - mu) / (mu + a))
+        return negative_binomial_loss(a, mu, y)
     if a == 0:
         return (y - mu) * (y - mu) / 2
     if a == 1:
-        return y_log_ratio(y, mu) - (y - mu)
+        return (y * log_ratio(y, mu, y - mu) if y > 1e4 else y_log_ratio(y, mu)) - (y - mu)
     if a == 2:
         return (y - mu) / mu - log((y if y > 0 else 1) / mu)
     if a == 3:

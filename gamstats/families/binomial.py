@@ -14,6 +14,7 @@ from gamstats.families.family import Family
 from gamstats.families.links import Link, Logit, as_link
 from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response, fractional
+from gamstats.families.saddlepoint import binomial_peak, divergence
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,23 +84,28 @@ class Binomial(ExponentialFamily):
     def random(
         self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
     ) -> FloatArray:
-        trials = _trials(response)
-        if fractional(trials).any():
-            raise GamstatsError(
-                "Binomial responses cannot be drawn, because the weights are not whole numbers of "
-                "trials. Resample cases instead."
-            )
-        return rng.binomial(np.rint(trials).astype(np.int64), self.mean(eta)) / np.maximum(
-            trials, 1
-        )
+        return draw_proportions(rng, trials_of(response), self.mean(eta))
 
     def cdf(
         self, response: Response, eta: FloatArray, scale: float
     ) -> tuple[FloatArray, FloatArray]:
-        trials, mu = np.rint(_trials(response)).astype(np.int64), self.mean(eta)
+        trials, mu = np.rint(trials_of(response)), self.mean(eta)
         count = np.rint(trials * response.y)
-        below = np.where(count > 0, special.bdtr(np.maximum(count - 1, 0), trials, mu), 0.0)
-        return below, special.bdtr(count, trials, mu)
+        return _at_most(count - 1, trials, mu), _at_most(count, trials, mu)
+
+
+def draw_proportions(rng: np.random.Generator, trials: FloatArray, mu: FloatArray) -> FloatArray:
+    if fractional(trials).any():
+        raise GamstatsError(
+            "Binomial responses cannot be drawn, because the weights are not whole numbers of "
+            "trials. Resample cases instead."
+        )
+    return rng.binomial(np.rint(trials).astype(np.int64), mu) / np.maximum(np.rint(trials), 1)
+
+
+def _at_most(count: FloatArray, trials: FloatArray, mu: FloatArray) -> FloatArray:
+    chance = special.betaincc(np.maximum(count + 1, 1), np.maximum(trials - count, 1), mu)
+    return np.where(count < 0, 0.0, np.where(count < trials, chance, 1.0))
 
 
 def _from_categories(raw: RawResponse, levels: tuple[str, ...]) -> Response:
@@ -129,18 +135,21 @@ def _from_counts(raw: RawResponse) -> Response:
     return Response(y, raw.weights * trials, trials)
 
 
-def _trials(response: Response) -> FloatArray:
+def trials_of(response: Response) -> FloatArray:
     """R reads the weights as trials unless cbind() gave some row more than one."""
     trials = response.trials
     return trials if trials is not None and (trials > 1).any() else response.weights
 
 
 def _log_masses(response: Response, mu: FloatArray) -> FloatArray:
-    trials = _trials(response)
+    trials = trials_of(response)
     repeats = np.divide(response.weights, trials, out=np.zeros(len(trials)), where=trials > 0)
     n, k = np.rint(trials), np.rint(trials * response.y)
-    ways = special.gammaln(n + 1) - special.gammaln(k + 1) - special.gammaln(n - k + 1)
-    return np.asarray(repeats * (ways + special.xlogy(k, mu) + special.xlog1py(n - k, -mu)))
+    if not (n > 1).any():
+        return np.asarray(repeats * (special.xlogy(k, mu) + special.xlog1py(n - k, -mu)))
+    excess = k - n * mu
+    misfit = divergence(k, n * mu, excess) + divergence(n - k, n * (1 - mu), -excess)
+    return repeats * (binomial_peak(k, n - k) - misfit)
 
 
 @register

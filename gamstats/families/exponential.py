@@ -10,6 +10,7 @@ import numpy as np
 
 from gamstats._kernels.losses import Loss
 from gamstats.arrays import FloatArray
+from gamstats.families.calculus import chain, leibniz
 from gamstats.families.family import Family, Working
 from gamstats.families.response import Response
 
@@ -81,25 +82,23 @@ class ExponentialFamily(Family):
     def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
         mu, m, g = self._series(eta, order)
         m = [mu - response.y, *m]
-        return [response.weights * _leibniz(m, g, k) for k in range(order)]
+        return [response.weights * leibniz(m, g, k) for k in range(order)]
 
     def information_slopes(
         self, response: Response, eta: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         _, m, g = self._series(eta, 3)
-        return response.weights * _leibniz(m, g, 1), response.weights * _leibniz(m, g, 2)
+        return response.weights * leibniz(m, g, 1), response.weights * leibniz(m, g, 2)
 
     def _series(
         self, eta: FloatArray, order: int
     ) -> tuple[FloatArray, list[FloatArray], list[FloatArray]]:
         """μ, then μ′ and g with their derivatives (none for g where it is constant)."""
-        mu, slope = self.mean(eta), self.link.mu_eta(eta)
+        mu, m = self.mean(eta), self.link.slopes(eta, order)
         variance = self.variance(mu)
-        m, g = [slope], [slope / variance]
-        if order > 1:
-            m += [slope * bend for bend in self.link.bends(eta)[: order - 1]]
+        g = [m[0] / variance]
         if order > 1 and not self.canonical:
-            u = _chain(self.variance_slopes(mu), m, order - 1)
+            u = chain(self.variance_slopes(mu)[: order - 1], m)
             for k in range(1, order):
                 known = sum(math.comb(k, j) * g[j] * u[k - j - 1] for j in range(k))
                 g.append((m[k] - known) / variance)
@@ -159,21 +158,3 @@ class PowerFamily(ExponentialFamily):
         factors = (a, a * (a - 1), a * (a - 1) * (a - 2))
         first, second, third = (f * mu ** (a - k) if f else 0.0 for k, f in enumerate(factors, 1))
         return first, second, third
-
-
-def _leibniz(a: list[FloatArray], b: list[FloatArray], order: int) -> FloatArray:
-    """A derivative of a product from those of its factors; those missing from `b` are zero."""
-    total = a[order] * b[0]
-    for j in range(1, min(order, len(b) - 1) + 1):
-        total = total + math.comb(order, j) * a[order - j] * b[j]
-    return total
-
-
-def _chain(v: tuple[Slope, Slope, Slope], m: list[FloatArray], order: int) -> list[FloatArray]:
-    """The first `order` derivatives of V(μ(η)), from those of V in μ and of μ in η."""
-    u = [v[0] * m[0]]
-    if order > 1:
-        u.append(v[1] * m[0] ** 2 + v[0] * m[1])
-    if order > 2:
-        u.append(m[0] * (v[2] * m[0] ** 2 + 3 * v[1] * m[1]) + v[0] * m[2])
-    return u

@@ -89,6 +89,10 @@ class Family(ABC):
         """Read the response, and warn of values that fit the range but not the distribution."""
         return self.read(raw, self.name)
 
+    def adapted_to(self, response: Response) -> Self:
+        """This family with what it learns from the response, such as first values of parameters."""
+        return self
+
     @abstractmethod
     def start(self, response: Response) -> FloatArray:
         """A first η for each row, inside the range."""
@@ -100,6 +104,30 @@ class Family(ABC):
     def mean_slope(self, eta: FloatArray) -> FloatArray:
         """The derivative of `mean`."""
         return self.link.mu_eta(eta)
+
+    def fitted(self, eta: FloatArray) -> FloatArray:
+        """What R calls the fitted values."""
+        return self.mean(eta)
+
+    @property
+    def categories(self) -> tuple[str, ...]:
+        """The names of the categories, if predictions are their probabilities and not a mean."""
+        return ()
+
+    def probabilities(self, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The chance of each of `categories` and its derivative in η, both (n, categories)."""
+        raise NotImplementedError
+
+    def response_residuals(self, response: Response, eta: FloatArray) -> FloatArray:
+        return response.y - self.mean(eta)
+
+    def working_residuals(self, response: Response, eta: FloatArray) -> FloatArray:
+        """The step in η that each row asks of scoring."""
+        return (response.y - self.mean(eta)) / self.mean_slope(eta)
+
+    def residual_signs(self, response: Response, eta: FloatArray) -> FloatArray:
+        """The signs of the deviance residuals."""
+        return np.where(response.y > self.mean(eta), 1.0, -1.0)
 
     @abstractmethod
     def variances(self, response: Response, eta: FloatArray) -> FloatArray:
@@ -207,6 +235,35 @@ class Family(ABC):
         )
 
     # Extra parameters, such as the negative binomial's.
+
+    @property
+    def extended(self) -> bool:
+        """Whether it is an extended family in mgcv's sense, for which GCV and UBRE are not used."""
+        return False
+
+    @property
+    def orthogonal(self) -> bool:
+        """Whether estimating the extra parameters costs the coefficients no information."""
+        return True
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The extra parameters by name, free or fixed, on the scale on which they are reported."""
+        return {}
+
+    def getTheta(self, trans: bool = False) -> FloatArray:
+        """As in mgcv: the free parameters as they are optimised or, with `trans`, `parameters`."""
+        natural = trans or not (self.extended and self.free_parameters)
+        return np.array(list(self.parameters.values() if natural else self.free_parameters))
+
+    @property
+    def without_extra_variation(self) -> Family | None:
+        """The family that this one becomes at the edge where its overdispersion vanishes."""
+        return None
+
+    def limits_reached(self, response: Response) -> tuple[str, ...]:
+        """A remark on each estimate that has run to the edge of its range."""
+        return ()
 
     @property
     def free_parameters(self) -> tuple[float, ...]:

@@ -48,6 +48,15 @@ class Link(ABC):
     def bends(self, eta: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The second, third and fourth derivatives of μ in η, each divided by the first."""
 
+    def slopes(self, eta: FloatArray, order: int) -> list[FloatArray]:
+        """The first `order` derivatives of μ in η."""
+        slope = self.mu_eta(eta)
+        return (
+            [slope, *(slope * bend for bend in self.bends(eta)[: order - 1])]
+            if order > 1
+            else [slope]
+        )
+
     def eta_range(self, lowest: float, highest: float) -> tuple[float, float]:
         """The open range of η whose means lie between `lowest` and `highest`."""
         with np.errstate(all="ignore"):
@@ -233,6 +242,8 @@ LINKS: dict[str, Link] = {
     )
 }
 
+PROBABILITY_LINKS = ("logit", "probit", "cloglog", "cauchit")
+
 
 def power(lambda_: float = 1) -> Link:
     """The link η = μ^λ, for a family's ``link=``. As in R, λ ≤ 0 gives the log link.
@@ -252,7 +263,7 @@ def power(lambda_: float = 1) -> Link:
 
 def as_link(link: str | Link, family: str, allowed: Sequence[str] = tuple(LINKS)) -> Link:
     """The link that a user named. As in R, any known link goes with any family by default."""
-    if isinstance(link, Link):
+    if isinstance(link, Link) and (len(allowed) > 1 or link.name in allowed):
         return link
     if isinstance(link, str) and link in allowed:
         return LINKS[link]

@@ -15,6 +15,7 @@ from gamstats.families.family import Family
 from gamstats.families.links import Link, as_link
 from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response, fractional
+from gamstats.families.saddlepoint import divergence, poisson_peak
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,10 +35,7 @@ class Poisson(PowerFamily):
         return 1.0
 
     def read(self, raw: RawResponse, name: str) -> Response:
-        y = raw.numbers(name)
-        remedy = f"The {name} family is for counts: correct those rows, or use family='gaussian'."
-        raw.refuse(y < 0, "are negative", remedy)
-        return Response(y, raw.weights)
+        return Response(raw.counts(name), raw.weights)
 
     def prepare(self, raw: RawResponse) -> Response:
         response = self.read(raw, self.name)
@@ -53,14 +51,14 @@ class Poisson(PowerFamily):
         return response.y + 0.1
 
     def unit_deviance(self, y: FloatArray, mu: FloatArray) -> FloatArray:
-        return np.asarray(2 * (special.xlogy(y, y / mu) - (y - mu)))
+        return 2 * divergence(y, mu, y - mu)
 
     def log_densities(self, response: Response, eta: FloatArray, scale: float) -> FloatArray:
-        values = response.weights * _log_mass(response.y, self.mean(eta))
+        values = response.weights * poisson_peak(response.y) - self.deviances(response, eta) / 2
         return np.where(fractional(response.y) & (response.weights > 0), -np.inf, values)
 
     def saturated(self, response: Response, scale: float) -> FloatArray:
-        return np.array([(response.weights * _log_mass(response.y, response.y)).sum(), 0.0, 0.0])
+        return np.array([response.weights @ poisson_peak(response.y), 0.0, 0.0])
 
     def random(
         self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
@@ -72,10 +70,6 @@ class Poisson(PowerFamily):
     ) -> tuple[FloatArray, FloatArray]:
         y, mu = np.rint(response.y), self.mean(eta)
         return np.where(y > 0, special.pdtr(np.maximum(y - 1, 0), mu), 0.0), special.pdtr(y, mu)
-
-
-def _log_mass(y: FloatArray, mu: FloatArray) -> FloatArray:
-    return np.asarray(special.xlogy(y, mu) - mu - special.gammaln(y + 1))
 
 
 @register

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,15 +20,17 @@ class Response:
     y : the response; a proportion for binomial data.
     weights : R's prior weights, which for binomial data include the number of trials.
     trials : the number of trials behind each proportion, or None for other data.
+    levels : the names of the categories, if y numbers them from 1.
     """
 
     y: FloatArray
     weights: FloatArray
     trials: FloatArray | None = None
+    levels: tuple[str, ...] | None = None
 
     def take(self, rows: slice | IntArray | BoolArray) -> Response:
         trials = None if self.trials is None else self.trials[rows]
-        return Response(self.y[rows], self.weights[rows], trials)
+        return Response(self.y[rows], self.weights[rows], trials, self.levels)
 
     def row_scales(self, scale: float) -> FloatArray:
         """Each row's dispersion. A row without weight is treated as one of weight one."""
@@ -37,6 +40,12 @@ class Response:
     def n_observed(self) -> int:
         """The number of rows that carry weight."""
         return int(np.count_nonzero(self.weights))
+
+    @cached_property
+    def tally(self) -> tuple[FloatArray, FloatArray]:
+        """The distinct values of y, and the total weight of each."""
+        values, which = np.unique(self.y, return_inverse=True)
+        return values, np.bincount(which, self.weights).astype(np.float64)
 
     @property
     def mean(self) -> float:
@@ -66,7 +75,8 @@ class RawResponse:
         if self.levels is not None:
             raise GamstatsError(
                 f"The response {self.label} has categories ({listed(self.levels)}), but the "
-                f"{family} family needs numbers. Convert it, or use family='binomial'."
+                f"{family} family needs numbers. Convert it, or use family='binomial' or, for "
+                "ordered categories, family='ocat'."
             )
         if self.values.ndim > 1 and self.values.shape[1] > 1:
             raise GamstatsError(
@@ -84,6 +94,13 @@ class RawResponse:
             "real, use a Tweedie family."
         )
         self.refuse(y <= 0, "are zero or negative", remedy)
+        return y
+
+    def counts(self, family: str) -> FloatArray:
+        """The values, provided that they are one column of numbers and none is negative."""
+        y = self.numbers(family)
+        remedy = f"The {family} family is for counts: correct those rows, or use family='gaussian'."
+        self.refuse(y < 0, "are negative", remedy)
         return y
 
     def refuse(self, bad: BoolArray, fault: str, remedy: str) -> None:

@@ -34,8 +34,7 @@ class AdditiveFit(Fit):
         smoothing, marginal = self.smoothness.smoothing, self.smoothness.scale
         if smoothing.scale is not None:
             return smoothing.scale
-        classical = isinstance(self.family, ExponentialFamily) and not self.family.free_parameters
-        if marginal is not None and (smoothing.method == "fREML" or not classical):
+        if marginal is not None and (smoothing.method == "fREML" or self.family.extended):
             return marginal
         if self.estimate.df_residual <= 0:
             return np.nan

@@ -20,7 +20,7 @@ from gamstats.fitting.estimate import Estimate, Settings
 from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.matrix import Dense, Design
 from gamstats.matrix.cholesky import Cholesky
-from gamstats.solvers.rows import Chunk, LocalRows
+from gamstats.solvers.rows import Chunk, LocalRows, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +102,7 @@ class Fit:
 
     @cached_property
     def working_residuals(self) -> FloatArray:
-        return (self.response.y - self.mu) / self.family.mean_slope(self.eta)
+        return self.family.working_residuals(self.response, self.eta)
 
     @cached_property
     def pearson_residuals(self) -> FloatArray:
@@ -112,7 +112,7 @@ class Fit:
     @cached_property
     def deviance_residuals(self) -> FloatArray:
         squares = np.maximum(self.family.deviances(self.response, self.eta), 0)
-        return np.where(self.response.y > self.mu, 1.0, -1.0) * np.sqrt(squares)
+        return self.family.residual_signs(self.response, self.eta) * np.sqrt(squares)
 
     @property
     def scale_estimated(self) -> bool:
@@ -227,7 +227,14 @@ class Fit:
             chunk = chunk.take(rows)
         picked = LocalRows.of(chunk.design, chunk.response, chunk.offset)
         start = None if start is None else np.nan_to_num(start)
-        return estimate_unpenalized(picked, self.family, self.settings, start, check_separation)
+        return self._estimate_on(picked, start, check_separation)
+
+    def _estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
+        return estimate_unpenalized(rows, self.family, self.settings, start, check)
+
+    def family_of(self, estimate: Estimate) -> Family:
+        """The family of a refit, whose extra parameters may have been estimated again."""
+        return self.family
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,17 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from gamstats.design.recipe import Recipe
 from gamstats.errors import listed
+from gamstats.families.family import Family
+from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.solvers.separation import Separation
 
+_Estimate = TypeVar("_Estimate", bound=Estimate)
+
+
+def with_limits(estimate: _Estimate, family: Family, response: Response) -> _Estimate:
+    """The estimate, with what the family has to say of its own estimated parameters."""
+    limits = family.limits_reached(response)
+    return replace(estimate, limits=limits) if limits else estimate
+
 
 def remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
+    return [*_faults(estimate, recipe), *estimate.limits]
+
+
+def _faults(estimate: Estimate, recipe: Recipe) -> list[str]:
     if estimate.separation is not None:
         return [_separation_remark(estimate.separation, recipe)]
     if isinstance(estimate, PenalizedEstimate) and (said := _smoothness_remarks(estimate, recipe)):

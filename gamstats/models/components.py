@@ -10,6 +10,7 @@ import pandas as pd
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
+from gamstats.inference.reading.joint_summary import one_or_all
 from gamstats.models.calls import call_again
 
 
@@ -40,7 +41,7 @@ class Components(Fit):
 
     @property
     def fitted_values(self) -> pd.Series:
-        return self.model.frame.series(self.mu)
+        return self.model.frame.series(self.family.fitted(self.eta))
 
     @property
     def linear_predictors(self) -> pd.Series:
@@ -67,6 +68,13 @@ class Components(Fit):
     @property
     def deviance(self) -> float:
         return self.estimate.deviance
+
+    @property
+    def theta(self) -> float | pd.Series:
+        """The family's extra parameter, or a Series if it has several."""
+        if not self.family.parameters:
+            raise GamstatsError(f"The {self.family.name} family has no extra parameter theta.")
+        return one_or_all(pd.Series(self.family.parameters))
 
     @property
     def aic(self) -> float:

@@ -20,7 +20,7 @@ from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.penalized import estimate_penalized
-from gamstats.fitting.remarks import remarks
+from gamstats.fitting.remarks import remarks, with_limits
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.gam.comparison import compare_gams
 from gamstats.inference.gam.heading import printed_gam
@@ -102,6 +102,11 @@ class GAM(Methods, AdditiveFit):
         """The smoothing parameter of every penalty, fixed and shared ones included."""
         parameters = self.smoothness.parameters
         return pd.Series(parameters.full_sp(self.smoothness.rho), list(parameters.penalty_labels))
+
+    @property
+    def aic(self) -> float:
+        """mgcv's component, which unlike `AIC` does not count the family's extra parameters."""
+        return super().aic - 2 * len(self.family.free_parameters)
 
     @property
     def scale(self) -> float:
@@ -287,7 +292,7 @@ def _smoothing(method: str, family: Family, scale: float, gamma: float) -> Smoot
         raise GamstatsError(f"gamma must be a positive number, such as 1.4, not {gamma!r}.")
     if not (isinstance(scale, Real) and math.isfinite(scale)):
         raise GamstatsError(f"scale must be a number (0 leaves it to the family), not {scale!r}.")
-    if method == "GCV.Cp" and family.free_parameters:
+    if method == "GCV.Cp" and family.extended:
         method = "REML"
     known = family.scale if scale == 0 else float(scale) if scale > 0 else None
     if method != "GCV.Cp" and family.scale is not None and known != family.scale:
@@ -305,9 +310,11 @@ def _fit(
     call: Call, model: ModelData, family: Family, settings: Settings, smoothing: Smoothing, sp: Any
 ) -> GAM:
     response = read_response(model, family)
+    family = family.adapted_to(response)
     spans = [(smooth.columns, smooth.penalties) for smooth in model.recipe.smooths]
     rows = rows_of(model, response, compact=False)
     estimate, family = estimate_penalized(rows, family, spans, settings, smoothing, sp)
+    estimate = with_limits(estimate, family, response)
     for remark in remarks(estimate, model.recipe):
         warn(remark)
     return GAM(call, model, family, response, settings, estimate)

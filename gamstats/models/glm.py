@@ -10,18 +10,21 @@ from gamstats.design.model import build_model
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.families.binomial import Binomial
 from gamstats.families.registry import FamilyLike, as_family
-from gamstats.fitting.estimate import Settings
+from gamstats.fitting.estimate import Estimate, Settings
 from gamstats.fitting.fit import Fit, GeneralizedFit
-from gamstats.fitting.remarks import remarks
+from gamstats.fitting.joint import estimate_jointly
+from gamstats.fitting.remarks import remarks, with_limits
 from gamstats.fitting.unpenalized import estimate_unpenalized
+from gamstats.inference.anova.likelihood_ratio import likelihood_ratio_table
 from gamstats.inference.anova.nested import nested_deviance_table
 from gamstats.inference.anova.sequential import sequential_deviance_table
 from gamstats.inference.reading.generalized_summary import GeneralizedSummary, summarize_generalized
 from gamstats.inference.reading.printing import describe_generalized
 from gamstats.models.calls import fitter, record
+from gamstats.models.joint import JointMethods
 from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, read_start, rows_of
-from gamstats.tables.report import AnovaReport, Part
+from gamstats.tables.report import Part, TableReport
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,11 +42,18 @@ class GLM(Methods, GeneralizedFit):
 
     def anova(
         self, *others: Fit, test: str | None = None, dispersion: float | None = None
-    ) -> AnovaReport:
+    ) -> TableReport:
         """The analysis of deviance: see `gamstats.anova`."""
+        if any(isinstance(other, JointMethods) for other in others):
+            return likelihood_ratio_table([self, *others], test, dispersion)
         if others:
             return nested_deviance_table([self, *others], test, dispersion)
         return sequential_deviance_table(self, test, dispersion)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointGLM(JointMethods, GLM):
+    """A generalised linear model whose family has estimated parameters, such as `glm_nb`'s."""
 
 
 @fitter
@@ -120,8 +130,14 @@ def glm(
         env=env,
     )
     response = read_response(model, family)
-    rows = rows_of(model, response)
-    estimate = estimate_unpenalized(rows, family, settings, read_start(start, model))
+    family, rows = family.adapted_to(response), rows_of(model, response)
+    kind: type[GLM]
+    estimate: Estimate
+    if family.free_parameters:
+        joint = estimate_jointly(rows, family, settings, read_start(start, model))
+        kind, family, estimate = JointGLM, joint.family, with_limits(joint, joint.family, response)
+    else:
+        kind, estimate = GLM, estimate_unpenalized(rows, family, settings, read_start(start, model))
     for remark in remarks(estimate, model.recipe):
         warn(remark)
-    return GLM(call, model, family, response, settings, estimate)
+    return kind(call, model, family, response, settings, estimate)

@@ -103,18 +103,24 @@ class MarginalLikelihood:
         )
 
     def _best_scale(self, family: Family, minimum: float) -> tuple[float, FloatArray]:
-        """φ and l(φ). The first guess is exact wherever l is linear in log φ."""
         if self.scale is not None:
             return self.scale, self.saturated(family, self.scale)
         spent = self.gamma * self._integrated
-        scale = 2 * minimum / max(self.n_observed - spent, 1e-3)
-        for _ in range(50):
-            saturated = self.saturated(family, scale)
-            step = (minimum / scale + saturated[1] + spent / 2) / (minimum / scale - saturated[2])
-            if abs(step) < 1e-9 or saturated[2] == 0:
-                break
-            scale *= math.exp(max(-2.0, min(2.0, step)))
-        return scale, saturated
+        return best_scale(self.saturated, family, minimum, self.n_observed, spent)
+
+
+def best_scale(
+    function: Saturated, family: Family, minimum: float, n_observed: int, spent: float = 0.0
+) -> tuple[float, FloatArray]:
+    """φ and l(φ). The first guess is exact wherever l is linear in log φ."""
+    scale = 2 * minimum / max(n_observed - spent, 1e-3)
+    for _ in range(50):
+        saturated, loss = function(family, scale), minimum / scale
+        step = (loss + saturated[1] + spent / 2) / max(loss - saturated[2], loss / 10)
+        if abs(step) < 1e-9 or saturated[2] == 0:
+            break
+        scale *= math.exp(max(-2.0, min(2.0, step)))
+    return scale, saturated
 
 
 def saturated_over(rows: Rows, family: Family, scale: float | None) -> Saturated:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
-from gamstats.errors import warn
+from gamstats.errors import GamstatsError, warn
 from gamstats.families.gaussian import gaussian
 from gamstats.families.response import Response
 from gamstats.fitting.estimate import Settings
@@ -24,6 +24,7 @@ from gamstats.solvers.rows import LocalRows
 
 def score_statistic(small: Fit, large: Design) -> float:
     """How much of the small fit's working residuals the large design explains."""
+    _refuse_entangled(small)
     weights = small.working_weights
     residuals = np.where(weights > 0, small.working_residuals, 0.0)
     return max(float(weights @ residuals**2) - unexplained(large, residuals, weights), 0.0)
@@ -31,8 +32,17 @@ def score_statistic(small: Fit, large: Design) -> float:
 
 def wald_distance(small: Fit, large: Fit) -> float:
     """The squared distance, in the large fit's information, from it to the small model."""
+    _refuse_entangled(large)
     target = large.eta if small.model.offset is None else large.eta - small.model.offset
     return unexplained(small.design, target, large.working_weights)
+
+
+def _refuse_entangled(fit: Fit) -> None:
+    if fit.family.free_parameters and not fit.family.orthogonal:
+        raise GamstatsError(
+            f"These score and Wald tests would take the parameters of the {fit.family.name} family "
+            "as known, and so be wrong. Use test='LRT'."
+        )
 
 
 def unexplained(design: Design, values: FloatArray, weights: FloatArray) -> float:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.comparability import checked_fit
@@ -14,7 +13,7 @@ from gamstats.tables.report import AnovaReport
 
 def compare_gams(fits: Sequence[Fit], test: str | None, dispersion: float | None) -> AnovaReport:
     dfs = [_residual_df(checked_fit(fit, "anova")) for fit in fits]
-    if all(isinstance(f.family, ExponentialFamily) and not f.family.free_parameters for f in fits):
+    if not any(fit.family.extended for fit in fits):
         return nested_deviance_table(fits, test, dispersion, dfs)
     # Deviances under different extra parameters have different origins. Likelihoods do not.
     scale = dispersion or fits[dfs.index(min(dfs))].dispersion

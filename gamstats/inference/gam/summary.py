@@ -69,7 +69,8 @@ class GamSummary(Report):
         if self.rank < self.np:
             yield f"Rank: {self.rank}/{self.np}"
         explained = format_c(100 * self.dev_expl, 3, width=4)
-        yield f"R-sq.(adj) =  {format_c(self.r_sq, 3, width=5)}   Deviance explained = {explained}%"
+        r_sq = f"R-sq.(adj) =  {format_c(self.r_sq, 3, width=5)}   " * (not self.family.categories)
+        yield f"{r_sq}Deviance explained = {explained}%"
         score, scale = format_c(self.sp_criterion, 5, width=6), format_c(self.scale, 5).ljust(8)
         yield f"{self.method} = {score}  Scale est. = {scale}  n = {self.n}"
         yield from self.remarks
@@ -211,4 +212,4 @@ def _adjusted_r_squared(fit: AdditiveFit) -> float:
     y, root = fit.response.y, np.sqrt(fit.response.weights)
     total = float(np.var(root * (y - fit.response.mean))) * fit.estimate.df_residual
     left = float(np.var(root * (y - fit.mu))) * (fit.estimate.n_observed - 1)
-    return 1 - left / total if total > 0 else math.nan
+    return 1 - left / total if total > 0 and not fit.family.categories else math.nan

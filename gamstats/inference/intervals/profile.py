@@ -103,7 +103,8 @@ class _Profile:
             return math.inf, math.nan, True
         self.last = distance, refit.beta
         z = math.sqrt(max(refit.deviance - fit.estimate.deviance, 0) / fit.dispersion)
-        score = fit.family.working(fit.response, self.design.matvec(refit.beta) + offset).score
+        eta = self.design.matvec(refit.beta) + offset
+        score = fit.family_of(refit).working(fit.response, eta).score
         rise = -self.side * float(self.x @ score) / fit.dispersion
         return z, rise / z if z else math.nan, refit.converged
 

@@ -17,6 +17,7 @@ from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.covariance import checked_dispersion, own_covariance, reference_df
 from gamstats.inference.intervals.multiples import Simultaneity
+from gamstats.inference.prediction.parameters import share_of_parameters
 from gamstats.inference.prediction.result import Prediction
 from gamstats.inference.prediction.rows import TargetRows
 from gamstats.inference.prediction.terms import (
@@ -117,13 +118,21 @@ def _by_term(fit: Fit, rows: TargetRows, spans: dict[str, slice], request: Reque
 def _by_row(fit: Fit, rows: TargetRows, mask: FloatArray | None, request: Request) -> Predicted:
     beta = fit.estimate.beta if mask is None else fit.estimate.beta * mask
     offset = 0.0 if rows.offset is None else rows.offset
+    if request.type == "response" and fit.family.categories:
+        eta = rows.mapped(lambda design: design.matvec(beta)) + offset
+        return _by_category(fit, rows, eta, mask, request)
     if not request.se_fit and request.interval == "none":
         eta = rows.mapped(lambda design: design.matvec(beta)) + offset
         return rows.source.series(_on_scale(fit, eta, request))
 
     variances_of = _variances(fit, mask, request)
     linear, variances = rows.mapped(lambda d: np.column_stack([d.matvec(beta), variances_of(d)])).T
-    eta, errors = linear + offset, np.sqrt(variances)
+    eta = linear + offset
+    if request.type == "response" and not fit.family.orthogonal:
+        slopes = fit.family.mean_slope(eta)
+        share = share_of_parameters(rows, lambda f: f.mean(eta), slopes, mask)
+        variances = np.maximum(variances + share / slopes**2, 0)
+    errors = np.sqrt(variances)
     if request.interval == "none":
         values = rows.source.series(_on_scale(fit, eta, request))
     else:
@@ -136,6 +145,24 @@ def _by_row(fit: Fit, rows: TargetRows, mask: FloatArray | None, request: Reques
         with np.errstate(all="ignore"):
             errors = errors * np.abs(fit.family.mean_slope(eta))
     return _with_errors(fit, values, rows.source.series(errors), request)
+
+
+def _by_category(
+    fit: Fit, rows: TargetRows, eta: FloatArray, mask: FloatArray | None, request: Request
+) -> Predicted:
+    """A column of probabilities for each category."""
+    if request.interval != "none":
+        raise GamstatsError(
+            "The probabilities of categories have no intervals. Use se_fit=True, or type='link'."
+        )
+    chances, slopes = fit.family.probabilities(eta)
+    table = rows.source.table(chances, fit.family.categories)
+    if not request.se_fit:
+        return table
+    variances = rows.mapped(_variances(fit, mask, request))[:, None] * slopes**2
+    variances += share_of_parameters(rows, lambda f: f.probabilities(eta)[0], slopes, mask)
+    errors = rows.source.table(np.sqrt(np.maximum(variances, 0)), fit.family.categories)
+    return _with_errors(fit, table, errors, request)
 
 
 def _on_scale(fit: Fit, eta: FloatArray, request: Request) -> FloatArray:

@@ -23,7 +23,7 @@ _TYPES: dict[str, Callable[[Fit], FloatArray]] = {
     "pearson": lambda fit: fit.pearson_residuals,
     "scaled.pearson": lambda fit: fit.pearson_residuals / math.sqrt(fit.dispersion or math.nan),
     "working": lambda fit: fit.working_residuals,
-    "response": lambda fit: fit.response.y - fit.mu,
+    "response": lambda fit: fit.family.response_residuals(fit.response, fit.eta),
     "anscombe": anscombe_residuals,
     "constant.information": constant_information_residuals,
 }

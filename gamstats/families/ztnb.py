@@ -1,0 +1,116 @@
+"""The negative binomial distribution without its zeros."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.families.family import Family
+from gamstats.families.links import Link, as_link
+from gamstats.families.negative_binomial import NO_EXTRA_VARIANCE, NegativeBinomial
+from gamstats.families.parameters import given_theta, rounded
+from gamstats.families.registry import register
+from gamstats.families.response import Response
+from gamstats.families.truncated import ZeroTruncated
+from gamstats.families.ztpoisson import TruncatedPoisson
+
+# As θ falls to zero μ falls with it, and must stay well above the log link's floor.
+_LEAST_THETA = 1e-6
+
+
+@dataclass(frozen=True, repr=False)
+class TruncatedNegativeBinomial(ZeroTruncated):
+    theta: float
+    free: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"Zero-truncated Negative Binomial({rounded(self.theta, 3)})"
+
+    @property
+    def parent(self) -> NegativeBinomial:
+        return NegativeBinomial(self.link, self.theta)
+
+    @property
+    def spread(self) -> float:
+        return 1 / self.theta
+
+    def hazard(self, mu: FloatArray) -> FloatArray:
+        return self.theta * np.log1p(mu / self.theta)
+
+    def upper_tail(self, y: FloatArray, mu: FloatArray) -> FloatArray:
+        return self.parent.tail(y, mu, upper=True)
+
+    def random(
+        self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
+    ) -> FloatArray:
+        """The parent is a Poisson process of events whose sizes follow the logarithmic series."""
+        mu = self.link.linkinv(eta)
+        rest = rng.poisson(rng.gamma(self.theta * self.time_left(rng, mu), mu / self.theta))
+        first = rng.logseries(np.minimum(mu / (mu + self.theta), 1 - 1e-16))
+        return np.asarray(first + rest, dtype=np.float64)
+
+    @property
+    def orthogonal(self) -> bool:
+        return False
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {"theta": self.theta}
+
+    @property
+    def free_parameters(self) -> tuple[float, ...]:
+        return (math.log(self.theta),) if self.free else ()
+
+    def free_bounds(self) -> tuple[tuple[float, float], ...]:
+        return ((math.log(_LEAST_THETA), 45.0),) * self.free
+
+    def with_free_parameters(self, values: Sequence[float]) -> Self:
+        return replace(self, theta=math.exp(values[0])) if self.free else self
+
+    @property
+    def without_extra_variation(self) -> Family:
+        return TruncatedPoisson(self.link)
+
+    def limits_reached(self, response: Response) -> tuple[str, ...]:
+        if self.free and response.mean < NO_EXTRA_VARIANCE * self.theta:
+            return (
+                "theta ran to its boundary at infinity: the counts show no overdispersion, and "
+                "this is the fit that family='ztpoisson' gives with one parameter fewer.",
+            )
+        if self.free and self.theta < 1e-3:
+            return (
+                "theta ran to its boundary at zero, where the counts follow the logarithmic "
+                "series. Fitted means and slopes hold, but the intercept runs off with log(theta) "
+                "and says nothing about the unseen zeros.",
+            )
+        return ()
+
+
+@register
+def ztnb(theta: float | None = None, link: str | Link = "log") -> Family:
+    """The zero-truncated negative binomial family, for overdispersed counts that cannot be zero.
+
+    The linear predictor is the log of the mean before truncation. Fitted values are the means
+    after it.
+
+    Parameters
+    ----------
+    theta : float, optional
+        As for `nb`.
+    link : str
+        Only "log".
+
+    Examples
+    --------
+    >>> round(glm("art ~ fem + ment", dataset("biochemists"), ztnb(), subset="art > 0").theta, 1)
+    1.8
+    """
+    values, free = given_theta(theta, "ztnb")
+    chosen = as_link(link, "ztnb", ["log"])
+    return TruncatedNegativeBinomial(chosen, values[0] if values else 1.0, free)
