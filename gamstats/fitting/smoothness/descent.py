@@ -20,6 +20,8 @@ _MOST_HALVINGS = 25
 _MOST_STEPS = 200
 # Under this slope a parameter may be on its way to a limit; one degree of freedom has about 0.5.
 _TAIL_SLOPE = 0.03
+# A plateau's slope can be told from rounding above the first of these, and ends near the second.
+_LEAST_SLOPE, _EDGE_SLOPE = 1e-9, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,13 @@ def minimize(
     for iteration in with_progress(count(), "Smoothness"):
         slopes = point.gradient * np.where(point.gradient > 0, point.x > lower, point.x < upper)
         unsettled = np.abs(slopes) > tolerance
-        if not unsettled.any() or iteration == _MOST_STEPS:
+        if iteration == _MOST_STEPS:
             break
+        if not unsettled.any():
+            if (moved := _off_plateau(function, point, lower, upper)) is None:
+                break
+            point = moved
+            continue
         moved = _search(function, point, np.abs(slopes) > tolerance / 10, lower, upper)
         if moved is None:
             # Rounding can hide the last of a descent. A slope this slight changes no fit.
@@ -66,6 +73,20 @@ def minimize(
             break
         point = moved
     return Minimum(point, iteration, unsettled)
+
+
+def _off_plateau(
+    function: Function[_State], point: Point[_State], lower: FloatArray, upper: FloatArray
+) -> Point[_State] | None:
+    """A lower point, if an early step overshot on to a plateau that falls away, ever faster."""
+    sizes = np.abs(point.gradient)
+    falling = (point.hessian.diagonal() < -0.5 * sizes) & (sizes > _LEAST_SLOPE)
+    if not falling.any():
+        return None
+    step = np.zeros(len(sizes))
+    step[falling] = -np.sign(point.gradient[falling]) * np.log(_EDGE_SLOPE / sizes[falling])
+    trial = function(np.clip(point.x + step, lower, upper), point)
+    return trial if trial is not None and trial.value < point.value - _EDGE_SLOPE / 10 else None
 
 
 def _search(
