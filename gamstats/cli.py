@@ -195,8 +195,7 @@ def _save_plot(fit: Any, path: str) -> None:
     import matplotlib
 
     matplotlib.use("Agg")
-    has_curves = fit.call.function != "gam" or fit.recipe.specials
-    drawn = fit.plot() if has_curves else gamstats.response_plot(fit)
+    drawn = gamstats.plot(fit)
     with replaced_atomically(path) as file:
         drawn.figure.savefig(file, format=_image_format(path), dpi=150)
 

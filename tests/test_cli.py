@@ -67,6 +67,15 @@ def test_anova_has_p_values(run, formula, flags, column):
     assert column in run(formula, CARS, "--anova", *flags)[1].removeprefix(plain)
 
 
+@pytest.mark.parametrize(
+    ("formula", "image", "start"),
+    [("mpg ~ wt", "a.PNG", b"\x89PNG"), ("mpg ~ s(wt)", "a.pdf", b"%PDF")],
+)
+def test_plots_are_saved_in_the_format_of_their_name(run, formula, image, start):
+    assert run(formula, CARS, "--plot", image)[::2] == (0, "")
+    assert Path(image).read_bytes().startswith(start)
+
+
 @pytest.mark.parametrize("flags", [[], ["--no-data"]])
 def test_a_saved_fit_predicts_for_a_file(run, flags):
     assert run("am ~ wt", CARS, "--family", "binomial", "--save", "fit", *flags)[0] == 0

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from sklearn.base import is_classifier
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LinearRegression, PoissonRegressor
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
@@ -17,6 +18,8 @@ FOLDS = KFold(4, shuffle=True, random_state=0)
 @pytest.mark.filterwarnings("ignore::gamstats.GamstatsWarning")
 @parametrize_with_checks([FormulaRegressor(), FormulaClassifier()])
 def test_estimator_checks(estimator, check):
+    if is_classifier(estimator) and "sample_weight_equivalence" in check.func.__name__:
+        pytest.skip("Its 15 rows and 30 columns are separated, so no estimate exists.")
     check(estimator)
 
 
@@ -61,6 +64,14 @@ def test_the_classifier_is_the_binomial_glm():
     fit = glm("died ~ age + admit", icu, model.model_.family)
     assert model.model_.family.link.name == "probit"
     np.testing.assert_allclose(model.predict_proba(icu)[:, 1], fit.fitted_values)
+
+
+def test_the_classifiers_weights_repeat_rows():
+    counts = np.arange(len(CARS)) % 3
+    repeated = CARS.loc[CARS.index.repeat(counts)]
+    weighted = FormulaClassifier("~ hp").fit(CARS, CARS["am"], sample_weight=counts)
+    plain = FormulaClassifier("~ hp").fit(repeated, repeated["am"])
+    np.testing.assert_allclose(weighted.predict_proba(CARS), plain.predict_proba(CARS), rtol=1e-6)
 
 
 def test_a_named_response_is_not_among_the_dots_columns():

@@ -44,6 +44,15 @@ def test_a_loaded_fit_can_be_refitted_and_compared(saved):
     )
 
 
+def test_a_loaded_fit_draws_the_same_plot(path):
+    fit = gamstats.gam("mpg ~ s(wt)", CARS)
+    fit.save(path)
+    images = [io.BytesIO(), io.BytesIO()]
+    for each, image in zip((fit, load(path)), images, strict=True):
+        each.plot().savefig(image, format="raw", dpi=30)
+    assert images[0].getvalue() == images[1].getvalue()
+
+
 @pytest.mark.parametrize(
     "index",
     [
@@ -62,7 +71,7 @@ def test_the_table_comes_back_with_its_types_and_index(index, path):
         "x": pd.array([1, 2, None, 2**62 + 1], dtype="Int64"),
         "arrow": pd.array([1.5, None, 2, 3], dtype="double[pyarrow]"),
         "flag": pd.array([True, None, False, True], dtype="boolean"),
-        "text": ["é", None, "b", "b"],
+        "text": ["é", np.nan, "b", "b"],
         "string": pd.array(["a", None, "b", "b"], dtype="string"),
         "bins": pd.cut([1, 2, 3, 4], 2),
         "day": [datetime.date(2021, 1, day) for day in (1, 2, 3, 4)],
