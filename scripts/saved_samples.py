@@ -43,6 +43,14 @@ SAMPLES = {
         "prestige ~ te(income, women, k=3) + s(education, bs='ps', k=5) + s(type, bs='re')",
         {"method": "REML"},
     ),
+    "glm_nb": ("glm_nb", "quine", "Days ~ Eth", {}),
+    "glm-betabinomial": ("glm", "lirat", "cbind(R, N - R) ~ hb", {"family": "betabinomial"}),
+    "glm-ztnb": ("glm", "quine", "Days ~ Eth", {"family": "ztnb", "subset": "Days > 0"}),
+    "glm-ztpoisson": ("glm", "mtcars", "carb ~ wt", {"family": "ztpoisson"}),
+    "glm-ocat": ("glm", "mtcars", "ordered(gear) ~ wt", {"family": "ocat"}),
+    "gam-betar": ("gam", "mtcars", "I(mpg / 40) ~ s(wt, k=4)", {"family": "betar"}),
+    "gam-scat": ("gam", "stackloss", "stack.loss ~ Air.Flow", {"family": gamstats.scat([4, 2])}),
+    "gam-tw": ("gam", "quine", "Days ~ Eth", {"family": "tw"}),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
 }
 

@@ -89,6 +89,10 @@ class Family(ABC):
         """Read the response, and warn of values that fit the range but not the distribution."""
         return self.read(raw, self.name)
 
+    def for_smoothing(self) -> Self:
+        """This family as `gam` and `bam` use it."""
+        return self
+
     def adapted_to(self, response: Response) -> Self:
         """This family with what it learns from the response, such as first values of parameters."""
         return self

@@ -56,6 +56,9 @@ class NegativeBinomial(ExponentialFamily):
     def variance_kernel(self) -> tuple[str, float]:
         return "negative_binomial", self.theta
 
+    def for_smoothing(self) -> Self:
+        return replace(self, style="negbin") if self.scale is None else self
+
     def read(self, raw: RawResponse, name: str) -> Response:
         return Response(raw.counts("negative binomial"), raw.weights)
 
@@ -107,10 +110,7 @@ class NegativeBinomial(ExponentialFamily):
 
     def saturated(self, response: Response, scale: float) -> FloatArray:
         values, weights = response.tally
-        total = np.array([weights @ self._peaks(values), 0.0, 0.0])
-        if self.scale is None:  # A dispersion besides θ has only a quasi-likelihood.
-            total += np.array([math.log(scale), 1.0, 0.0]) * -response.n_observed / 2
-        return total
+        return np.array([weights @ self._peaks(values), 0.0, 0.0])
 
     def random(
         self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
@@ -165,8 +165,8 @@ class NegativeBinomial(ExponentialFamily):
 def negative_binomial(theta: float, link: str | Link = "log") -> Family:
     """MASS's negative binomial family, with variance μ + μ²/θ for a known θ.
 
-    As in R, `summary` estimates a dispersion besides; give it ``dispersion=1`` to trust θ.
-    To estimate θ, use `glm_nb` or `nb`.
+    As in R, a glm's `summary` estimates a dispersion besides; give it ``dispersion=1`` to trust θ.
+    In a GAM it is `negbin`. To estimate θ, use `glm_nb` or `nb`.
 
     Parameters
     ----------

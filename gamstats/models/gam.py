@@ -202,7 +202,7 @@ def gam(
     >>> round(float(fit.edf.sum()), 1)
     13.2
     """
-    family = as_family(family)
+    family = as_family(family).for_smoothing()
     call = record(gam, locals())
     smoothing = _smoothing(one_of("method", method, _METHODS), family, scale, gamma)
     settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
@@ -268,7 +268,7 @@ def bam(
     >>> fit.method
     'fREML'
     """
-    family = as_family(family)
+    family = as_family(family).for_smoothing()
     call = record(bam, locals())
     smoothing = _smoothing(one_of("method", method, ("fREML", *_METHODS)), family, scale, gamma)
     settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
