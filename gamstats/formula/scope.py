@@ -45,7 +45,10 @@ def add_scope(formula: Formula, upper: Formula) -> tuple[str, ...]:
 def scope_formula(formula: Formula, scope: str | Formula | Iterable[str]) -> Formula:
     """Read a scope given as `"~ . + x"`, `"x + z"` or a list of labels; `.` is the model."""
     if not isinstance(scope, str | Formula):
-        scope = " + ".join(scope) or "1"
+        labels = list(scope) if isinstance(scope, Iterable) else [scope]
+        if not all(isinstance(label, str) for label in labels):
+            raise GamstatsError(f"scope must be a formula or a list of terms, not {scope!r}.")
+        scope = " + ".join(labels) or "1"
     if isinstance(scope, str) and "~" not in scope:
         scope = "~" + scope
     return formula.update(as_formula(scope))

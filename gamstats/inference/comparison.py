@@ -18,7 +18,7 @@ from gamstats.inference.likelihood import LogLik
 from gamstats.inference.reading.heading import wrapped
 from gamstats.inference.reading.summary import wald_frame
 from gamstats.tables.layouts import STARS_LEGEND
-from gamstats.tables.numbers import format_number, format_numbers, signif, significance_stars
+from gamstats.tables.numbers import format_numbers, round_to, significance_stars
 from gamstats.tables.report import TableReport
 from gamstats.tables.table import Table
 
@@ -47,15 +47,19 @@ class Comparison(TableReport):
             if k >= len(self.errors):
                 yield str(label), [text + "    " for text in format_numbers(row, 5, na="")]
                 continue
+            estimates, errors = _with_common_decimals(row, self.errors.iloc[k])
             stars = [significance_stars(p).ljust(3) for p in self.p_values.iloc[k]]
-            yield str(label), [f"{self._text(x)} {s}" for x, s in zip(row, stars, strict=True)]
-            yield (
-                "",
-                [f"({text})   " if (text := self._text(x)) else "" for x in self.errors.iloc[k]],
-            )
+            yield str(label), [f"{x} {s}" for x, s in zip(estimates, stars, strict=True)]
+            yield "", [f"({text})   " if text else "" for text in errors]
 
-    def _text(self, value: float) -> str:
-        return "" if math.isnan(value) else format_number(signif(value, self.digits), self.digits)
+
+def _with_common_decimals(estimates: pd.Series, errors: pd.Series) -> tuple[list[str], list[str]]:
+    """One coefficient in every fit, to the third digit of its smallest standard error."""
+    smallest = min((x for x in errors if 0 < x < math.inf), default=1.0)
+    decimals = max(2 - math.floor(math.log10(smallest)), 0)
+    rounded = [round_to(x, decimals) for x in (*estimates, *errors)]
+    texts = [text.strip() for text in format_numbers(rounded, 6, nsmall=decimals, na="")]
+    return texts[: len(estimates)], texts[len(estimates) :]
 
 
 def comparison_of(fits: Mapping[str, Fit]) -> Comparison:
@@ -72,7 +76,7 @@ def comparison_of(fits: Mapping[str, Fit]) -> Comparison:
         notes.append(wrapped(f"Deviance, likelihood, AIC and BIC cannot be compared. {reason}"))
     for name, fit in fits.items():
         notes += [wrapped(f"Warning for {name}: {x}") for x in remarks(fit.estimate, fit.recipe)]
-    return Comparison(frame, (*heading, ""), tuple(notes), 4, errors, p_values)
+    return Comparison(frame, (*heading, ""), tuple(notes), errors=errors, p_values=p_values)
 
 
 def _joined(columns: Mapping[str, pd.Series]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ def member(fit: object, name: str, function: str | None = None) -> Any:
     """The fit's attribute `name`, or a refusal in the name of the public `function`."""
     if not hasattr(type(fit), name) and name not in getattr(fit, "__dict__", ()):
         raise GamstatsError(
-            f"{function or name} is not defined for a {type(fit).__name__}. "
+            f"{function or name} is not defined for {type(fit).__name__} objects. "
             "Give it a fit, such as the result of lm, glm or gam."
         )
     return getattr(fit, name)

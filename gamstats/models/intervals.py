@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,12 @@ from gamstats.inference.intervals.multiples import FOR_TESTS, Simultaneity
 from gamstats.inference.intervals.pairs import pairwise_table
 from gamstats.inference.intervals.regions import ellipse_points, variance_table
 from gamstats.models.dispatch import call
+from gamstats.plots.canvas.figure import draw_panel
+from gamstats.plots.ellipses import ellipse_panel
 from gamstats.tables.report import TableReport
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def linear_combination(
@@ -156,31 +161,41 @@ def confidenceEllipse(
     *,
     Scheffe: bool = False,
     vcov: Any = None,
-    segments: int = 51,
-) -> pd.DataFrame:
-    """Points on the joint confidence region of two coefficients, as in car.
+    segments: int = 101,
+    draw: bool = True,
+    ax: Axes | None = None,
+) -> Any:
+    """Draw the joint Wald confidence region of two coefficients, as in car.
 
     Parameters
     ----------
     which_coef : list, optional
         Two names or positions. The default is the first two after the intercept.
     levels : float or list of float
-        With several, the rows are indexed by level and point.
     Scheffe : bool
         Widen the ellipse so that its shadows are Scheffé intervals for all the coefficients.
     vcov : DataFrame or function, optional
         A covariance to use, such as `vcovHC` or its result.
     segments : int
+    draw : bool
+        If false, return the points: indexed by level and point if there are several levels.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes or DataFrame
 
     Examples
     --------
-    >>> points = confidenceEllipse(lm("mpg ~ wt + hp", dataset("mtcars")))
+    >>> points = confidenceEllipse(lm("mpg ~ wt + hp", dataset("mtcars")), draw=False)
     >>> points.shape, list(points)
-    ((52, 2), ['wt', 'hp'])
+    ((102, 2), ['wt', 'hp'])
     """
     checked_fit(fit, "confidenceEllipse")
     several = list(levels) if isinstance(levels, Iterable) else [levels]
     curves = {x: ellipse_points(fit, which_coef, x, Scheffe, vcov, segments) for x in several}
     if not curves:
         raise GamstatsError("levels is empty. Give one such as 0.95.")
+    if draw:
+        return draw_panel(ellipse_panel(curves), ax)
     return curves[several[0]] if len(curves) == 1 else pd.concat(curves, names=["level", "point"])

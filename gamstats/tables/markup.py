@@ -27,6 +27,7 @@ _STYLE = (
 )
 # The last two classes stop MathJax from reading $...$ in a column name as mathematics.
 _OPENING = '<div class="gamstats tex2jax_ignore mathjax_ignore">'
+_LONGEST_ROW = 6
 _ON_ONE_LINE = {"\n": " ", "\r": " "}
 _MARKDOWN = str.maketrans(
     {char: "\\" + char for char in "\\`*_[]|$~#"}
@@ -35,8 +36,8 @@ _MARKDOWN = str.maketrans(
 )
 _LATEX = str.maketrans(
     {char: "\\" + char for char in "&%$#_{}"}
-    # A bracket or star that opens a row would be read as an argument of the \\ before it.
-    | {char: "{" + char + "}" for char in "[]*`"}
+    # A bracket that opens a row would be read as an argument of the \\ before it.
+    | {char: "{" + char + "}" for char in "[]`"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
     | _ON_ONE_LINE
@@ -74,10 +75,17 @@ def _blocks(parts: Iterable[Part]) -> Iterator[Table | list[str]]:
     """Tables, and the paragraphs that blank lines separate."""
     for is_text, run in itertools.groupby(parts, lambda part: isinstance(part, str)):
         if not is_text:
-            yield from (part for part in run if isinstance(part, Table))
+            yield from (_upright(part) for part in run if isinstance(part, Table))
             continue
         lines = [line.strip() for line in as_text(run).splitlines()]
         yield from (list(group) for has_text, group in itertools.groupby(lines, bool) if has_text)
+
+
+def _upright(table: Table) -> Table:
+    """Only the console wraps a long named vector, so elsewhere it runs down the page."""
+    if table.rows is not None or len(table.columns) <= _LONGEST_ROW:
+        return table
+    return Table(table.columns, ["Value"], [[column[0] for column in table.cells]])
 
 
 def _grid(table: Table, escape: Callable[[str], str]) -> tuple[list[str], list[list[str]]]:
@@ -143,7 +151,8 @@ def _markdown_paragraph(lines: list[str]) -> str:
 
 
 def _escape_latex(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
+    # Dashes must not join into ligatures, nor a star attach itself to the row break before it.
+    return re.sub(r"(?<=-)(?=-)|^(?=\*)", "{}", text.translate(_LATEX))
 
 
 def _latex_paragraph(lines: list[str]) -> str:

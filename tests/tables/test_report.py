@@ -69,3 +69,12 @@ def test_a_dataclass_report_prints_its_description():
 
     assert repr(Pair(1.5)) == str(Pair(1.5)) == "Pair:\n  a   b \n1.5 2.0 "
     assert "<td>1.5</td><td>2.0</td>" in Pair(1.5)._repr_html_()
+
+
+def test_a_long_vector_runs_down_the_page_outside_the_console():
+    class Long(Report):
+        def describe(self):
+            return [vector_table("abcdefg", range(7))]
+
+    assert len(str(Long()).splitlines()) == 2
+    assert Long()._repr_html_().count("<tr>") == 8

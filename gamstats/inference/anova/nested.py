@@ -13,7 +13,7 @@ from gamstats.errors import GamstatsError, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.columns import Scale, deviance_columns, falls, read_test
 from gamstats.inference.anova.comparability import checked_fit, is_nested, refuse_incomparable
-from gamstats.inference.anova.statistics import score_statistic, wald_distance
+from gamstats.inference.anova.statistics import score_statistic, wald_distance, warn_if_bias_reduced
 from gamstats.inference.reading.heading import formula_text
 from gamstats.tables.report import AnovaReport
 
@@ -46,6 +46,7 @@ def nested_deviance_table(
     if own_deviances is not None:
         deviances = np.array(own_deviances, float)
     largest = fits[int(df_residual.argmin())]
+    warn_if_bias_reduced(max(fits, key=lambda fit: fit.settings.firth), test)
     scale = Scale.of(largest, dispersion, test)
     if np.isfinite(scale.df):
         scale = Scale(scale.value, df_residual.min())

@@ -87,9 +87,9 @@ def _deviance_frame(fit: Fit, hypotheses: dict[str, _Hypothesis], test: str) -> 
     comparer, whole = Comparer.of(fit, None), Submodel.whole(fit)
     pairs = []
     for hypothesis in with_progress(hypotheses.values(), "Refitting"):
-        columns = np.setdiff1d(whole.columns, hypothesis.aside)
-        large = comparer.on(columns, whole) if len(hypothesis.aside) else whole
-        pairs.append((comparer.on(np.setdiff1d(columns, hypothesis.columns), large), large))
+        kept = np.setdiff1d(whole.columns, hypothesis.aside)
+        large = comparer.on(kept, whole) if len(hypothesis.aside) else whole
+        pairs.append((comparer.on(np.setdiff1d(kept, hypothesis.columns), large), large))
     warn_if_unconverged(model for pair in pairs for model in pair)
     df = np.array([float(large.rank - small.rank) for small, large in pairs])
     changes = np.where(df > 0, [comparer.statistic(*pair) for pair in pairs], np.nan)

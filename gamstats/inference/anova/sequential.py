@@ -29,7 +29,7 @@ def variance_table(fit: Fit) -> AnovaReport:
     else:
         models = _growing(Comparer.of(fit, None))
         squares = np.maximum(falls(np.array([model.deviance for model in models]))[1:], 0)
-    if estimate.deviance < 1e-10 * squares.sum() or not estimate.df_residual:
+    if estimate.deviance <= 1e-10 * squares.sum() or not estimate.df_residual:
         warn("The fit is essentially perfect, so its F tests are unreliable.")
     shown = df > 0
     df = np.append(df[shown], float(estimate.df_residual))

@@ -62,6 +62,7 @@ class Comparer:
 
     @classmethod
     def of(cls, fit: Fit, test: str | None, design: Design | None = None) -> Comparer:
+        warn_if_bias_reduced(fit, test)
         submodels = submodels_of(fit, design)
         if isinstance(submodels, Refits):
             # Where a table shows the point at which scoring stopped, R's start gives R's digits.
@@ -83,6 +84,14 @@ class Comparer:
             )
         return wald_distance(
             as_fit(self.fit, self.design, small), as_fit(self.fit, self.design, large)
+        )
+
+
+def warn_if_bias_reduced(fit: Fit, test: str | None) -> None:
+    if fit.settings.firth and test != "Wald":
+        warn(
+            "With firth=True the estimates do not maximise the likelihood, so tests from deviances "
+            "and scores are only rough. Use Wald tests, or test the fit without firth."
         )
 
 

@@ -67,7 +67,7 @@ def submodels_of(
     estimate = fit.estimate if own else fit.refit(design=design, response=response)
     factor, p = estimate.factor, whole.n_columns
     if estimate.rank == p and isinstance(factor, Cholesky):
-        upper = np.zeros((p + 1, p + 1))
+        upper: FloatArray = np.zeros((p + 1, p + 1))
         upper[:p, :p], upper[:p, p] = factor.upper, factor.upper @ estimate.beta
         upper[p, p] = np.sqrt(estimate.deviance)
     else:

@@ -28,13 +28,19 @@ def read_equation(text: str, names: Sequence[str]) -> tuple[FloatArray, float]:
     return form[:-1], 0.0 - float(form[-1])
 
 
-def write_combination(weights: FloatArray, names: Sequence[str]) -> str:
-    """cᵀβ in words, as car prints it: ``2 wt - hp``."""
+def write_equation(weights: FloatArray, constant: float, names: Sequence[str]) -> str:
+    """cᵀβ = d, spaced as car prints it."""
+    right = "- " * bool(constant < 0) + format_number(abs(constant), 15)
+    return f"{write_combination(weights, names, plus=' + ')} = {right}"
+
+
+def write_combination(weights: FloatArray, names: Sequence[str], plus: str = "+ ") -> str:
+    """cᵀβ in words: ``2 wt - hp``."""
     parts = []
-    for j in np.flatnonzero(weights):
+    for j in np.flatnonzero(weights).tolist():
         size = "" if abs(weights[j]) == 1 else format_number(abs(weights[j]), 15) + " "
-        parts.append(("- " if weights[j] < 0 else "+ ") + size + names[j])
-    return " ".join(parts).removeprefix("+ ")
+        parts.append(("- " if weights[j] < 0 else plus) + size + names[j])
+    return " ".join(parts).removeprefix(plus)
 
 
 class _Reader:

@@ -1,7 +1,7 @@
 """Covariances that survive a wrong variance function, or correlation within clusters.
 
-With z a row of the design times the root of its working weight, and e its Pearson residual, a
-row's score is z e. Each estimator is B M B, where B = (ZᵀZ)⁻¹ and M sums squares of scores.
+A row's score is its row x of the design times its working weight w and working residual. Each
+estimator is B M B, where B = (XᵀWX)⁻¹ and M sums squares of scores.
 """
 
 from __future__ import annotations
@@ -36,8 +36,7 @@ def robust_covariance(fit: Fit, kind: str) -> FloatArray:
     n, df_residual = fit.estimate.n_observed, _df_residual(fit)
     squares = _multipliers(fit) ** 2
     if kind == "const":
-        pearson = (fit.working_weights * fit.working_residuals**2)[fit.working_weights > 0].sum()
-        squares = fit.working_weights * pearson / df_residual
+        squares = (fit.response.weights > 0) * squares.sum() / df_residual
     elif kind == "HC1":
         squares *= n / df_residual
     elif kind in _POWERS:
@@ -99,6 +98,8 @@ def _groupings(fit: Fit, cluster: Any) -> list[IntArray]:
         sources = list(as_formula(cluster if "~" in cluster else f"~ {cluster}").terms.variables)
     elif isinstance(cluster, pd.DataFrame):
         sources = [column for _, column in cluster.items()]
+    elif isinstance(cluster, np.ndarray) and cluster.ndim == 2:
+        sources = list(cluster.T)
     elif isinstance(cluster, list | tuple) and len(cluster) < fit.design.n_rows:
         sources = (
             list(cluster) if all(isinstance(x, str) or np.ndim(x) for x in cluster) else sources
@@ -125,35 +126,36 @@ def _cluster_meat(fit: Fit, codes: IntArray, kind: str, cadjust: bool) -> FloatA
         return np.asarray(sum(s.T @ s for s in scores) * factor * (count - 1) / count)
     multipliers = _multipliers(fit)
     if codes.max() + 1 == len(codes):
-        return factor * fit.design.gram(multipliers**2)
+        return fit.design.gram(factor * multipliers**2)
     sums = np.zeros((codes.max() + 1, fit.design.n_columns))
     for rows, slab in fit.design.slabs():
         present, local = np.unique(codes[rows], return_inverse=True)
         slab *= multipliers[rows, None]
         sums[present] += np.column_stack([np.bincount(local, column) for column in slab.T])
-    return factor * (sums.T @ sums)
+    return np.asarray(factor * (sums.T @ sums))
 
 
 def _corrected_scores(fit: Fit, codes: IntArray, power: float) -> Iterator[FloatArray]:
-    """Bell and McCaffrey's scores Zᵀ(I − H)^−power e for each cluster's block H of the hat matrix.
+    """Bell and McCaffrey's scores, as sandwich weights them: Xᵀ(I − H)^−power u.
 
-    H = U s² Uᵀ comes from the thin SVD of the cluster's whitened rows, so it is never formed.
-    Directions of leverage 1 have no residual, and are left out.
+    H is a cluster's block of XBXᵀW and u its multipliers. It is W^−½ U s² Uᵀ W^½ by the thin SVD
+    of the cluster's whitened rows, so it is never formed. Directions of leverage 1 are left out.
     """
     covariance, roots = fit.estimate.cov_unscaled, np.sqrt(fit.working_weights)
     lengths = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1.0))
     values, vectors = np.linalg.eigh(covariance / np.outer(lengths, lengths))
     whitening = lengths[:, None] * vectors * np.sqrt(np.maximum(values, 0))
-    residuals = np.where(roots > 0, roots * fit.working_residuals, 0.0)
+    raised = roots * _multipliers(fit)
+    inverse_roots = np.divide(1, roots, out=np.zeros(len(roots)), where=roots > 0)
     for members in _equal_clusters(codes, fit.design.n_columns):
         rows = fit.design.take(members.ravel()).to_array().reshape(*members.shape, -1)
-        rows = rows * roots[members, None]
-        basis, singular, _ = np.linalg.svd(rows @ whitening, full_matrices=False)
+        whitened = rows @ whitening * roots[members, None]
+        basis, singular, _ = np.linalg.svd(whitened, full_matrices=False)
         slack = 1 - singular**2
         gain = np.where(slack > _NO_FREEDOM, np.maximum(slack, _NO_FREEDOM) ** -power, 0.0) - 1
-        along = np.einsum("gik,gi->gk", basis, residuals[members])
-        corrected = residuals[members] + np.einsum("gik,gk->gi", basis, gain * along)
-        yield np.einsum("gip,gi->gp", rows, corrected)
+        along = np.einsum("gik,gi->gk", basis, raised[members])
+        corrected = raised[members] + np.einsum("gik,gk->gi", basis, gain * along)
+        yield np.einsum("gip,gi->gp", rows, corrected * inverse_roots[members])
 
 
 def _equal_clusters(codes: IntArray, width: int) -> Iterator[IntArray]:

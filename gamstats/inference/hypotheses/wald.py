@@ -15,11 +15,11 @@ from gamstats.fitting.fit import Fit, LinearFit
 from gamstats.inference.covariance import chosen_covariance, wald_statistic
 from gamstats.inference.distributions import chisq_p, f_p
 from gamstats.inference.hypotheses.combinations import Combinations
+from gamstats.inference.hypotheses.equations import write_equation
 from gamstats.inference.intervals.coefficients import warn_of_remarks
 from gamstats.inference.reading.heading import formula_text
 from gamstats.inference.reading.summary import wald_frame
 from gamstats.tables.layouts import coefficient_table
-from gamstats.tables.numbers import format_number
 from gamstats.tables.report import AnovaReport, TableReport
 from gamstats.tables.table import Table
 
@@ -43,10 +43,10 @@ def hypothesis_table(fit: Fit, rows: Combinations, test: str | None, vcov: Any) 
         test: [math.nan, statistic / df if test == "F" else statistic],
     }
     columns[f"Pr(>{test})"] = [math.nan, float(p_value)]
-    pairs = zip(rows.labels, rows.rhs, strict=True)
+    pairs = zip(rows.matrix, rows.rhs, strict=True)
     heading = (
         "Linear hypothesis test\n\nHypothesis:",
-        *(f"{label} = {format_number(value, 15)}" for label, value in pairs),
+        *(write_equation(row, value, fit.recipe.column_names) for row, value in pairs),
         f"\nModel 1: restricted model\nModel 2: {formula_text(fit)}\n",
         *["Note: Coefficient covariance matrix supplied.\n"] * (vcov is not None),
     )

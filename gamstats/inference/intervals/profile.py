@@ -37,7 +37,7 @@ def profile_limits(fit: Fit, columns: Sequence[int], cutoff: float) -> FloatArra
             limits[row] = [_Profile(fit, column, side).limit(cutoff) for side in (-1, 1)]
     lost = np.isnan(limits).any(axis=1) & np.isin(columns, estimate.kept)
     if lost.any():
-        names = listed(fit.recipe.column_names[columns[row]] for row in np.flatnonzero(lost))
+        names = listed(fit.recipe.column_names[j] for j in np.array(columns)[lost])
         warn(f"The refits that profile {names} did not converge, so a limit is missing.")
     return limits
 

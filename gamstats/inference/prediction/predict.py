@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ from gamstats.inference.prediction.terms import (
 )
 from gamstats.matrix.design import Design
 
-Predicted = pd.Series | pd.DataFrame | Prediction
+Predicted: TypeAlias = pd.Series | pd.DataFrame | Prediction
 _TYPES = ("link", "response", "terms", "iterms", "lpmatrix")
 
 

@@ -85,7 +85,7 @@ class TargetRows:
         if not isinstance(self.source, NewRows) or estimate.rank == len(estimate.beta):
             return
         directions = self.fit.null_directions
-        broken = self.mapped(lambda design: np.abs(design.matmat(directions)) > 1e-6)
+        broken = self.mapped(lambda design: np.abs(design.matmat(directions))) > 1e-6
         if (doubtful := broken.any(axis=1)).any():
             complete, index = self.source.complete, self.source.index
             labels: pd.Index = (index if complete is None else index[complete])[doubtful]

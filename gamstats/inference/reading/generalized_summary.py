@@ -15,7 +15,7 @@ from gamstats.inference.covariance import checked_dispersion, chosen_covariance,
 from gamstats.inference.reading.heading import call_text, missing_rows_lines, warning_lines
 from gamstats.inference.reading.summary import Summary, quartile_table, row_names
 from gamstats.tables.layouts import vector_table
-from gamstats.tables.numbers import format_number, format_numbers
+from gamstats.tables.numbers import format_number, format_numbers, zapsmall
 from gamstats.tables.report import Part
 
 
@@ -103,7 +103,7 @@ class GeneralizedSummary(Summary):
         if self.df_residual > 5:
             return quartile_table(residuals, gap=2)
         if self.df_residual > 0:
-            return vector_table(row_names(self.fit), residuals, 4, gap=2)
+            return vector_table(row_names(self.fit), zapsmall(residuals, 5), 4, gap=2)
         return _zeros(len(residuals))
 
     def _deviance_lines(self) -> list[str]:

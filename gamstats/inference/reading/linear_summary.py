@@ -110,6 +110,7 @@ class LinearSummary(Summary):
         if (test := self.fstatistic) is None:
             return []
         statistic = float(test["value"])
+        is_lost = self.covariance_supplied and math.isnan(statistic)
         p_value = format_pvalue(float(f_p(statistic, self._model_df, self.test_df)))
         plain, adjusted, ratio = (
             format_c(value, 4, width=5) for value in (self.r_squared, self.adj_r_squared, statistic)
@@ -117,6 +118,7 @@ class LinearSummary(Summary):
         return [
             f"Multiple R-squared:  {plain},\tAdjusted R-squared:  {adjusted} ",
             f"F-statistic: {ratio} on {self._model_df} and {self.test_df} DF,  p-value: {p_value}",
+            *["The supplied covariance is singular, so it gives no overall test."] * is_lost,
         ]
 
 

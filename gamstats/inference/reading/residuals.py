@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from gamstats.arrays import FloatArray
@@ -18,11 +19,20 @@ from gamstats.inference.diagnostics.transformed_residuals import (
 from gamstats.inference.prediction.terms import term_effects, term_spans
 from gamstats.inference.randomness import Seed
 
+
+def _working(fit: Fit) -> FloatArray:
+    """mgcv iterates with the observed curvature, so its working residuals are Newton's."""
+    if fit.family.canonical or not fit.recipe.smooths:
+        return fit.working_residuals
+    gradient, curvature = fit.family.derivatives(fit.response, fit.eta, 2)
+    return np.divide(-gradient, curvature, out=fit.working_residuals.copy(), where=curvature != 0)
+
+
 _TYPES: dict[str, Callable[[Fit], FloatArray]] = {
     "deviance": lambda fit: fit.deviance_residuals,
     "pearson": lambda fit: fit.pearson_residuals,
     "scaled.pearson": lambda fit: fit.pearson_residuals / math.sqrt(fit.dispersion or math.nan),
-    "working": lambda fit: fit.working_residuals,
+    "working": _working,
     "response": lambda fit: fit.family.response_residuals(fit.response, fit.eta),
     "anscombe": anscombe_residuals,
     "constant.information": constant_information_residuals,

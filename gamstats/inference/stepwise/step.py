@@ -45,7 +45,8 @@ def _refuse_without_criterion(plan: Plan, stage: Stage) -> None:
             f"The {plan.fit.family.name} family has no AIC here, so step cannot compare models. "
             "Use drop1(fit, test='F') to remove terms one at a time."
         )
-    if stage.model.rank >= plan.fit.estimate.n_observed and plan.fit.scale_estimated:
+    is_saturated = stage.model.rank >= plan.fit.estimate.n_observed and plan.fit.scale_estimated
+    if is_saturated or math.isinf(stage.value):
         raise GamstatsError(
             "The search has reached a model that fits every row exactly, whose AIC is -Inf. "
             "Start from a smaller model, raise k, or limit steps."
