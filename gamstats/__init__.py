@@ -87,9 +87,22 @@ from gamstats.models.saving import load
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
 from gamstats.models.variance_weights import variance_weights
 from gamstats.plots.agreement import ee_plot
+from gamstats.plots.check import check_plot
+from gamstats.plots.coefficients import coef_plot
+from gamstats.plots.convergence import convergence_plot
 from gamstats.plots.data import plot_data
+from gamstats.plots.effects.effect import effect_plot
+from gamstats.plots.effects.vis_gam import vis_gam
+from gamstats.plots.envelope import qq_plot
+from gamstats.plots.influence import influencePlot
 from gamstats.plots.overdispersion import od_plot
-from gamstats.plots.response import residual_plot, response_plot
+from gamstats.plots.pairs import pairs
+from gamstats.plots.residuals import residual_plot
+from gamstats.plots.response import response_plot
+from gamstats.plots.rootogram import rootogram
+from gamstats.plots.terms.added_variable import avPlots
+from gamstats.plots.terms.partial import crPlots, termplot
+from gamstats.plots.weighted import weighted_residual_plot, weighted_response_plot
 
 __version__ = "0.1.0"
 
@@ -104,13 +117,16 @@ __all__ = [
     "Tweedie",
     "add1",
     "anova",
+    "avPlots",
     "bam",
     "betabinomial",
     "betar",
     "binomial",
     "boxcox",
     "bptest",
+    "check_plot",
     "coef",
+    "coef_plot",
     "coeftest",
     "compare",
     "concurvity",
@@ -121,8 +137,10 @@ __all__ = [
     "contr_poly",
     "contr_sum",
     "contr_treatment",
+    "convergence_plot",
     "cooks_distance",
     "covratio",
+    "crPlots",
     "dataset",
     "derivatives",
     "deviance",
@@ -135,6 +153,7 @@ __all__ = [
     "drop1",
     "dwtest",
     "ee_plot",
+    "effect_plot",
     "extractAIC",
     "fitted",
     "formula",
@@ -146,6 +165,7 @@ __all__ = [
     "glm_nb",
     "goodness_of_fit",
     "hatvalues",
+    "influencePlot",
     "influence_measures",
     "inverse_gaussian",
     "k_check",
@@ -167,6 +187,7 @@ __all__ = [
     "od_plot",
     "odds_ratios",
     "outlierTest",
+    "pairs",
     "pairwise",
     "plot",
     "plot_data",
@@ -174,6 +195,7 @@ __all__ = [
     "posterior_samples",
     "power",
     "predict",
+    "qq_plot",
     "quasi",
     "quasibinomial",
     "quasipoisson",
@@ -182,6 +204,7 @@ __all__ = [
     "residual_plot",
     "residuals",
     "response_plot",
+    "rootogram",
     "rstandard",
     "rstudent",
     "scat",
@@ -190,6 +213,7 @@ __all__ = [
     "smooth_estimates",
     "step",
     "summary",
+    "termplot",
     "tw",
     "update",
     "variance_interval",
@@ -199,6 +223,9 @@ __all__ = [
     "vcovCL",
     "vcovHC",
     "vif",
+    "vis_gam",
+    "weighted_residual_plot",
+    "weighted_response_plot",
     "weights",
     "ztnb",
     "ztpoisson",

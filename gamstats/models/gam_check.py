@@ -4,16 +4,27 @@ from __future__ import annotations
 
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.check import GamCheck, check_report
+from gamstats.plots.check import check_plot
 
 
 def gam_check(
-    fit: AdditiveFit, *, k_sample: int = 5000, k_rep: int = 200, seed: int | None = None
+    fit: AdditiveFit,
+    type: str = "deviance",
+    *,
+    plot: bool = True,
+    k_sample: int = 5000,
+    k_rep: int = 200,
+    seed: int | None = None,
 ) -> GamCheck:
     """Report how the search for smoothness ended, and check each smooth's basis dimension.
 
     Parameters
     ----------
     fit : GAM
+    type : str
+        The type of residuals in the plots.
+    plot : bool
+        Also draw the four panels of `check_plot`, as mgcv does.
     k_sample, k_rep, seed : int
         The `subsample`, `n_rep` and `seed` of `k_check`.
 
@@ -27,4 +38,7 @@ def gam_check(
     >>> list(gam_check(gam("accel ~ s(times)", dataset("mcycle")), seed=1).to_frame())
     ["k'", 'edf', 'k-index', 'p-value']
     """
-    return check_report(fit, k_sample, k_rep, seed)
+    report = check_report(fit, k_sample, k_rep, seed)
+    if plot:
+        check_plot(fit, type, seed=seed)
+    return report

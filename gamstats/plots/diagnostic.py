@@ -169,7 +169,7 @@ def _cook_contours(view: _View) -> list[Guide]:
     for k, level in enumerate(view.cook_levels):
         size = np.sqrt(level * view.fit.estimate.model_df * (1 - hat) / hat)
         if size[-1] < reach:
-            legend, dashes = f"Cook's distance {level:g}", _GUIDE_DASHES[k % 3]
+            legend, dashes = f"Cook's D = {level:g}", _GUIDE_DASHES[k % 3]
             x, y = np.r_[hat, np.nan, hat], np.r_[size, np.nan, -size]
             contours.append(Guide("contours", x, y, dashes, group=f"{level:g}", legend=legend))
     return contours
@@ -199,7 +199,7 @@ def _cooks_by_leverage(view: _View) -> Panel:
     if np.isfinite(view.cooks).any():
         span, df = np.array([0, 1.05 * np.nanmax(odds)]), view.fit.estimate.model_df
         for size, dashes in enumerate(_GUIDE_DASHES, 1):
-            looks = {"dashes": dashes, "group": str(size), "legend": f"|Std. residual| {size}"}
+            looks = {"dashes": dashes, "group": str(size), "legend": f"|r| = {size}"}
             layers += (Guide.straight("contours", span, 0, size**2 / df, **looks),)
     x = Axis("Leverage / (1 − leverage)", limits=(0, None))
     y = Axis("Cook's distance", limits=(0, None))

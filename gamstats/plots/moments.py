@@ -6,12 +6,15 @@ A model that is not a `Fit`, such as a tree, joins in by having a method `moment
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from gamstats.arrays import BoolArray, FloatArray
+from gamstats.arrays import BoolArray, FloatArray, IntArray
+from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
 from gamstats.plots.arguments import require_fit
 
@@ -28,6 +31,8 @@ class Moments:
     trials : the count behind each proportion, or None for other data.
     mean_at : the mean as a function of `esp`, or None if `esp` does not settle it.
     additive : whether y is the mean plus an error that does not depend on it.
+    chances : for a count k and some rows' positions, their chances of a count below k and of one
+        up to k. Only rootograms need it.
     """
 
     model: str
@@ -42,6 +47,12 @@ class Moments:
     trials: FloatArray | None = None
     mean_at: Callable[[FloatArray], FloatArray] | None = None
     additive: bool = False
+    chances: Callable[[float, IntArray], tuple[FloatArray, FloatArray]] | None = None
+
+    @property
+    def counted(self) -> str:
+        """The name of the response on the scale of counts."""
+        return self.response.removeprefix("Proportion ")
 
     @property
     def robustness(self) -> int:
@@ -66,13 +77,22 @@ def fit_moments(fit: Fit) -> Moments:
         rows=fit.model.frame.index[kept],
         esp=eta,
         y=response.y,
-        mean=fit.mu[kept],
+        mean=fit.family.mean(eta),
         variance=fit.dispersion * fit.family.variances(response, eta) / response.weights,
         weights=response.weights,
         trials=response.trials,
         mean_at=fit.family.mean,
         additive=fit.family.least_squares,
+        chances=partial(_chances, fit, response, eta),
     )
+
+
+def _chances(
+    fit: Fit, response: Response, eta: FloatArray, count: float, rows: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    picked = response.take(rows)
+    y = np.full(len(rows), count) if picked.trials is None else np.minimum(count / picked.trials, 1)
+    return fit.family.cdf(replace(picked, y=y), eta[rows], fit.dispersion)
 
 
 def weighted_rows(fit: Fit) -> slice | BoolArray:

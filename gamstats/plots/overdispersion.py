@@ -68,7 +68,7 @@ def od_panel(moments: Moments) -> Panel:
     top = 1.05 * max(squares.max(), 1.2 * span[1])
     x = Axis("Model variance", limits=(-0.02 * span[1], span[1]))
     y = Axis(
-        f"Squared residual of {moments.response.removeprefix('Proportion ')}",
+        f"Squared residual of {moments.counted}",
         limits=(-0.03 * top, top),
     )
     return Panel(tuple(layers), x, y, "OD plot", note=_note(moments, facts), facts=facts)

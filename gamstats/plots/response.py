@@ -1,4 +1,4 @@
-"""The response plot and the residual plot: a model of any size, seen along its one predictor."""
+"""The response plot: a model of any size, seen along its one predictor."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from gamstats.errors import GamstatsError, one_of
 from gamstats.inference.randomness import checked_count
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import DATA, MODEL
-from gamstats.plots.layers.lines import Band, Curve, Rule, lowess_layer
-from gamstats.plots.layers.points import Labels, Points
+from gamstats.plots.layers.lines import Band, Curve, lowess_layer
+from gamstats.plots.layers.points import Points
 from gamstats.plots.moments import Moments, moments_of
 from gamstats.plots.panel import Axis, Layer, Panel
 
@@ -39,7 +39,7 @@ def response_plot(
     smooth : {"auto", "slices", "lowess", None}
         "auto" is slices for a binomial response or if `slices` is given, and otherwise lowess.
     slices : int, optional
-        The number of slices, of about equally many rows. By default √n, but from 2 to 20.
+        The number of slices, of about equally many rows. By default 1.5∛n, from 2 to 25.
     f, iter : float, int
         As for `lowess`. As in R's plots, `iter` is 3 for least squares and otherwise 0.
     ax : Axes, optional
@@ -72,43 +72,6 @@ def response_panel(moments: Moments, smoother: Layer | None, band: Band | None =
     return Panel(present, Axis(moments.predictor), Axis(moments.response), "Response plot")
 
 
-def residual_plot(fit: Any, *, id_n: int = 3, ax: Axes | None = None) -> Axes:
-    """Plot residuals against the estimated sufficient predictor, with a lowess curve.
-
-    If the model is right they form a level band around zero. For an additive error model they
-    are y less its fitted value; for others they are divided by the model's standard deviation.
-
-    Parameters
-    ----------
-    id_n : int
-        How many of the largest residuals to label.
-    ax : Axes, optional
-
-    Returns
-    -------
-    Axes
-
-    Examples
-    --------
-    >>> residual_plot(gam("accel ~ s(times)", dataset("mcycle"))).get_ylabel()
-    'Residuals of accel'
-    """
-    moments = moments_of(fit, "residual_plot")
-    residuals, kind = moments.y - moments.mean, "Residuals"
-    if not moments.additive:
-        with np.errstate(all="ignore"):
-            residuals, kind = residuals / np.sqrt(moments.variance), "Scaled Pearson residuals"
-    points = Points("points", moments.esp, residuals, moments.rows)
-    layers = (
-        points,
-        Rule("zero"),
-        lowess_layer(moments.esp, residuals, moments.robustness),
-        Labels.of_largest(points, np.abs(residuals), checked_count("id_n", id_n, 0)),
-    )
-    axes = Axis(moments.predictor), Axis(f"{kind} of {moments.response}")
-    return draw_panel(Panel(layers, *axes, "Residual plot"), ax)
-
-
 def _mean(moments: Moments) -> Layer:
     looks: dict[str, Any] = {"color": MODEL, "legend": "Fitted mean"}
     if moments.mean_at is None:
@@ -135,7 +98,8 @@ def _smoother(
         return lowess_layer(moments.esp, moments.y, iterations, f, legend="Lowess", dashes="--")
     if not kind:
         return None
-    usual = int(np.clip(np.sqrt(len(moments.y)), 2, 20))
+    size = len(moments.y) if moments.trials is None else moments.trials.sum()
+    usual = int(max(min(1.5 * np.cbrt(size), len(moments.y) / 2, 25), 2))
     steps = slice_means(moments, usual if slices is None else checked_count("slices", slices))
     return Curve("slices", *steps, color=DATA, legend="Slice means", weight=1)
 

@@ -43,13 +43,27 @@ def residuals_of(fit: Fit, kind: str | None = None, seed: Seed = None) -> pd.Ser
     """By default the working residuals of a linear model, and the deviance residuals of others."""
     if kind is None:
         kind = "working" if isinstance(fit, LinearFit) else "deviance"
-    kind = one_of("type", str(kind).lower().replace("_", "."), [*_TYPES, "partial", "quantile"])
-    if kind == "quantile":
-        return fit.model.frame.series(quantile_residuals(fit, seed))
-    if seed is not None:
-        raise GamstatsError(f"Only type='quantile' is random. Leave out seed for {kind!r}.")
+    kind = residual_type(kind, "partial")
     if kind != "partial":
-        return fit.model.frame.series(_TYPES[kind](fit))
+        return fit.model.frame.series(residual_values(fit, kind, seed))
+    _refuse_seed(kind, seed)
     spans = term_spans(fit)
     effects = term_effects(fit, fit.design, spans.values())
     return fit.model.frame.table(effects + fit.working_residuals[:, None], list(spans))
+
+
+def residual_type(kind: str, *others: str) -> str:
+    """The full name of a type that has one value a row, or of one of the `others`."""
+    return one_of("type", str(kind).lower().replace("_", "."), [*_TYPES, *others, "quantile"])
+
+
+def residual_values(fit: Fit, kind: str, seed: Seed = None) -> FloatArray:
+    if kind == "quantile":
+        return quantile_residuals(fit, seed)
+    _refuse_seed(kind, seed)
+    return _TYPES[kind](fit)
+
+
+def _refuse_seed(kind: str, seed: Seed) -> None:
+    if seed is not None:
+        raise GamstatsError(f"Only type='quantile' is random. Leave out seed for {kind!r}.")

@@ -22,7 +22,7 @@ from gamstats.plots.canvas.text import CHARACTER_WIDTH
 
 
 class LabelPlacer(Artist):
-    """Draws nothing, but first moves the labels of points clear of each other and the legend."""
+    """Draws nothing, but first moves the labels of points clear of each other."""
 
     zorder = -1
 
@@ -32,10 +32,8 @@ class LabelPlacer(Artist):
         self.set_in_layout(False)
 
     def draw(self, renderer: RendererBase) -> None:
-        legend = self.ax.get_legend()
-        taken = [] if legend is None else [legend.get_window_extent(renderer)]
         spots = self.ax.transData.transform([label.xy for label in self.labels])
-        taken += [Bbox([spot, spot]).padded(renderer.points_to_pixels(2)) for spot in spots]
+        taken = [Bbox([spot, spot]).padded(renderer.points_to_pixels(2)) for spot in spots]
         for label, spot in zip(self.labels, spots, strict=True):
             label.set_visible(True)
             box = self._place(label, spot[0], taken, renderer)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from gamstats.plots.canvas.style import points_of, setting
@@ -12,7 +13,17 @@ from gamstats.plots.panel import Axis, Panel
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_ENTRIES_INSIDE = 5
+_MOST_LEGEND_ROWS = 2
+_LEGEND_LOOKS: dict[str, Any] = {
+    "fontsize": "small",
+    "frameon": False,
+    "borderpad": 0.1,
+    "borderaxespad": 0.25,
+    "labelspacing": 0.3,
+    "handlelength": 1.7,
+    "handletextpad": 0.5,
+    "columnspacing": 1.1,
+}
 
 
 def fill(ax: Axes, panel: Panel) -> None:
@@ -28,9 +39,7 @@ def fill(ax: Axes, panel: Panel) -> None:
     _scale(ax.xaxis, panel.x, width, height)
     _scale(ax.yaxis, panel.y, height, width)
     _limit(ax, panel)
-    _head(ax, panel, width)
-    if entries:
-        _legend(ax, entries, panel.legend_title)
+    _head(ax, panel, width, _legend(ax, entries, panel.legend_title, width) if entries else 0)
 
 
 def _room(ax: Axes) -> tuple[float, float]:
@@ -67,7 +76,10 @@ def _name_levels(drawn: Any, levels: tuple[str, ...], along: float, across: floa
         drawn.set_ticks(range(len(levels)), names, **PLAIN)
         return
     every = math.ceil(size * (1.9 if horizontal else 1.2) / slot)
-    names = [shortened(level, max(int(0.5 * across / per_character), 8)) for level in levels]
+    names = [
+        shortened(level, max(int((0.75 if horizontal else 0.6) * across / per_character), 8))
+        for level in levels
+    ]
     slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if horizontal else {}
     drawn.set_ticks(range(0, len(levels), every), names[::every], **PLAIN, **slant)
 
@@ -84,28 +96,36 @@ def _limit(ax: Axes, panel: Panel) -> None:
         ax.set_ylim(*panel.y.limits)
 
 
-def _head(ax: Axes, panel: Panel, width: float) -> None:
-    pad = setting("axes.titlepad")
+def _head(ax: Axes, panel: Panel, width: float, taken: float) -> None:
+    """The note and the title, above the `taken` points that the legend has."""
     if panel.note:
         size, side = points_of("small"), setting("axes.titlelocation")
         note = wrapped(panel.note, width * 1.1, size, 4)
         spot = ({"left": 0, "center": 0.5, "right": 1}[side], 1)
         places: Any = {"xycoords": "axes fraction", "textcoords": "offset points"}
-        ax.annotate(note, spot, (0, 4), ha=side, va="bottom", size=size, **places, **PLAIN)
-        pad += 1.25 * size * (note.count("\n") + 1) + 2
+        ax.annotate(note, spot, (0, taken + 3), ha=side, va="bottom", size=size, **places, **PLAIN)
+        taken += 1.25 * size * (note.count("\n") + 1) + 2
     if panel.title:
         title = wrapped(panel.title, width, points_of(setting("axes.titlesize")), 2)
-        ax.set_title(title, pad=pad, **PLAIN)
+        ax.set_title(title, pad=setting("axes.titlepad") + taken, **PLAIN)
 
 
-def _legend(ax: Axes, entries: dict[str, Any], title: str | None) -> None:
-    outside = len(entries) > _MOST_ENTRIES_INSIDE
-    place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if outside else {"loc": "best"}
+def _legend(ax: Axes, entries: dict[str, Any], title: str | None, width: float) -> float:
+    """Above the Axes or, if it is long, beside them: never on the data. Gives the height taken."""
+    size, labels = points_of("small"), [shortened(label, 24) for label in entries]
+    widths = sorted((size * (CHARACTER_WIDTH * len(label) + 3) for label in labels), reverse=True)
+    columns = max(sum(total <= 1.1 * width for total in accumulate(widths)), 1)
+    rows = math.ceil(len(labels) / columns)
+    above = rows <= _MOST_LEGEND_ROWS + (title is None)
+    place: Any = {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}
+    if above:
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+        place["ncols"] = math.ceil(len(labels) / rows)
     # matplotlib drops labels that begin with an underscore, so the words are put in afterwards.
-    legend = ax.legend(list(entries.values()), ["-"] * len(entries), fontsize="small", **place)
-    for text, label in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=shortened(label, 20 if outside else 32), **PLAIN)
+    legend = ax.legend(list(entries.values()), ["-"] * len(labels), **place, **_LEGEND_LOOKS)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, **PLAIN)
     if title is not None:
         legend.set_title(shortened(title, 24), {"size": "small"})
         legend.get_title().set(**PLAIN)
-    legend.get_frame().set_linewidth(0)
+    return size * (1.35 * (rows + (title is not None)) + 0.3) if above else 0.0

@@ -65,6 +65,37 @@ def draw_panels(panels: Sequence[Panel], caption: str = "") -> Figure:
     return figure
 
 
+def draw_triangle(rows: Sequence[Sequence[Panel]]) -> Figure:
+    """A lower triangle, with scales only on its outer edges."""
+    from matplotlib.ticker import MaxNLocator
+
+    side = float(np.clip(0.3 * len(rows), 1, 2.4))
+    # The panels are packed by hand: a layout engine takes seconds over so many.
+    figure = new_figure(side * 0.9, side * 1.1, None)
+    left, bottom = 1.15 / figure.get_size_inches()
+    grid = figure.add_gridspec(
+        len(rows),
+        len(rows),
+        left=left,
+        bottom=bottom,
+        right=0.98,
+        top=0.98,
+        wspace=0.08,
+        hspace=0.08,
+    )
+    for i, row in enumerate(rows):
+        for j, panel in enumerate(row):
+            ax = draw_panel(panel, figure.add_subplot(grid[i, j]))
+            for drawn, axis in ((ax.xaxis, panel.x), (ax.yaxis, panel.y)):
+                if axis.levels is None and not axis.dates:
+                    drawn.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="both"))
+            ax.label_outer(remove_inner_ticks=True)
+            if i == j:
+                ax.set_yticks([])
+                ax.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
 def draw_chosen(panels: Sequence[Panel], ax: Axes | None, one: bool, caption: str = "") -> Any:
     """An Axes if the call gave one or asked for `one` panel, and otherwise a Figure."""
     if len(panels) == 1 and (one or ax is not None):
@@ -76,12 +107,12 @@ def draw_chosen(panels: Sequence[Panel], ax: Axes | None, one: bool, caption: st
     return draw_panels(panels, caption)
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, layout: str | None = "constrained") -> Figure:
     """A figure known to pyplot, sized in units of the user's usual figure."""
     from matplotlib import pyplot
 
     size = np.multiply(setting("figure.figsize"), (width, height))
-    figure = pyplot.figure(figsize=tuple(size), layout="constrained")
+    figure = pyplot.figure(figsize=tuple(size), layout=layout or "none")
     show_figure_once(figure)
     return figure
 

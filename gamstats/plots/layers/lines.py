@@ -27,6 +27,7 @@ class Curve(Layer):
     upr: FloatArray | None = None
     dashes: str | None = None
     weight: float = 1.2
+    marked: bool = False
 
     def columns(self) -> dict[str, Any]:
         band = {} if self.lwr is None else {"lwr": self.lwr, "upr": self.upr}
@@ -41,7 +42,8 @@ class Curve(Layer):
             color=style.color(self.color),
             linestyle=self.dashes or style.dashes(self.color),
             linewidth=self.weight * style.setting("lines.linewidth"),
-            marker="o" if len(self.x) == 1 else "",
+            marker="o" if len(self.x) <= (60 if self.marked else 1) else "",
+            markersize=0.6 * style.setting("lines.markersize"),
         )[0]
 
 
@@ -100,6 +102,7 @@ class Rule(Layer):
 
     at: float = 0.0
     axis: str = "y"
+    kept_in_view: bool = False
 
     def columns(self) -> dict[str, Any]:
         return {self.axis: [self.at]}
@@ -110,6 +113,8 @@ class Rule(Layer):
         x, y, transform = (0.0, 1.0), (self.at, self.at), ax.get_yaxis_transform()
         if self.axis == "x":
             x, y, transform = y, x, ax.get_xaxis_transform()
+        if self.kept_in_view:
+            ax.update_datalim([(self.at, self.at)], self.axis == "x", self.axis == "y")
         looks: Any = {"linestyle": ":", "linewidth": 1, "alpha": 0.6, "marker": "", "zorder": 0.9}
         return ax.add_artist(Line2D(x, y, color=style.color(None), transform=transform, **looks))
 

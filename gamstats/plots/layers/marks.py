@@ -114,6 +114,17 @@ class Intervals(Layer):
         size = style.setting("lines.markersize") * (1 if len(self.levels) < 30 else 0.5)
         if self.lwr is not None and self.upr is not None:
             lines = ax.hlines if self.horizontal else ax.vlines
-            lines(self.places, self.lwr, self.upr, color=color, linewidth=size / 3.5)
+            lines(
+                self.places,
+                *self._finite_ends(self.lwr, self.upr),
+                color=color,
+                linewidth=size / 3.5,
+            )
         marker = style.marker(self.color if self.group else None)
         return ax.plot(columns["x"], columns["y"], marker, color=color, markersize=size)[0]
+
+    def _finite_ends(self, lower: FloatArray, upper: FloatArray) -> FloatArray:
+        """An endless interval runs as far as anything else does."""
+        values = np.r_[self.estimates, lower, upper]
+        values = values[np.isfinite(values)]
+        return np.clip([lower, upper], values.min(initial=np.inf), values.max(initial=-np.inf))

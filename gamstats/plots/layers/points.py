@@ -26,7 +26,7 @@ class Points(Layer):
     """Beyond `MOST_POINTS`, one point stands for each occupied cell of a grid of `cells` a side,
     and is darker the more it stands for. So the bulk shows its density and no outlier is lost.
 
-    `sizes` scale the points' areas; 1 is the usual. A `rug` only marks where the data lie on a map.
+    The points' areas grow with `sizes`, if given. A `rug` only marks where the data lie on a map.
     """
 
     x: FloatArray
@@ -53,6 +53,8 @@ class Points(Layer):
         if many := len(shown) > MOST_POINTS:
             kept, counts = thinned(self.x[shown], self.y[shown], self.cells)
             shown, colors = shown[kept], _shades(ax, colors[0], counts)
+        if self.sizes is not None:
+            colors[:, 3] = 0.45
         if self.rug:
             area, colors = area / 4, to_rgba_array("black", 0.3 if many else 0.5)
         if self.faint:
@@ -60,12 +62,17 @@ class Points(Layer):
         return ax.scatter(
             self.x[shown],
             self.y[shown],
-            area if self.sizes is None else area * self.sizes[shown],
+            area if self.sizes is None else _areas(area, self.sizes[shown]),
             facecolors=colors,
             marker=style.marker(self.color if self.group else None),
             linewidths=0,
             rasterized=many,
         )
+
+
+def _areas(usual: float, sizes: FloatArray) -> FloatArray:
+    sizes = np.nan_to_num(sizes, posinf=0)
+    return np.asarray(usual / 2 + 400 * sizes / (sizes.max(initial=0) or 1))
 
 
 def thinned(x: FloatArray, y: FloatArray, cells: int) -> tuple[IntArray, IntArray]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.specials import SpecialTerm
 from gamstats.design.term_columns import TermColumns
 from gamstats.design.variables import Factor, Numeric, Variable
@@ -43,25 +43,30 @@ def has_axis(fit: Fit, term: Term) -> bool:
     """Whether the term is a function of one variable, and so can be drawn along it."""
     if len(inputs := inputs_of(term)) != 1:
         return False
-    along = carrier(fit, inputs[0])[1]
-    return isinstance(along, Factor) or along.values.size == len(along)
+    return _is_column(carrier(fit, inputs[0])[1])
 
 
-def term_panel(view: TermView, term: Term) -> Panel:
-    """As R's `predict(type="terms")` has it: centred, but in a GAM."""
+def _is_column(variable: Variable) -> bool:
+    return isinstance(variable, Factor) or variable.values.size == len(variable)
+
+
+def term_panel(view: TermView, term: Term, transformed: bool = False) -> Panel:
+    """Centred, except in a GAM, as in R. `transformed` draws `log(x)` along log(x), not x."""
     fit = view.fit
     if not has_axis(fit, term):
         return _coefficients(view, term)
     (label,) = inputs_of(term)
-    name, along = carrier(fit, label)
+    name, along = label, fit.model.frame.variables[label]
+    if not (transformed and _is_column(along)):
+        name, along = carrier(fit, label)
     centred = fit.recipe.intercept and not fit.is_additive
     centre = fit.column_means[term.columns] * centred
     if isinstance(along, Factor):
         at: Variable = every_level(along.levels)
-        x, axis = along.codes + _jitter(len(along)), Axis(name, levels=along.levels)
+        x, axis = along.codes + jitter(len(along)), Axis(name, levels=along.levels)
     else:
         x = along.values.reshape(-1)
-        rows = _spread_rows(x)
+        rows = spread_rows(x)
         at, axis = (
             fit.model.frame.variables[label].take(rows),
             Axis(name, dates=along.kind == "date"),
@@ -80,7 +85,7 @@ def term_panel(view: TermView, term: Term) -> Panel:
     return Panel(tuple(layers), axis, Axis(f"Partial for {term.label}"), name=term.label)
 
 
-def _spread_rows(x: FloatArray) -> np.ndarray:
+def spread_rows(x: FloatArray) -> IntArray:
     """Rows with distinct values in increasing order; of many, some from all over the range."""
     values, rows = np.unique(x, return_index=True)
     if len(values) <= _MOST_VERTICES:
@@ -90,9 +95,12 @@ def _spread_rows(x: FloatArray) -> np.ndarray:
     return rows[np.union1d(evenly, by_rank)]
 
 
-def _jitter(n: int) -> FloatArray:
-    """Offsets that fill a level's slot evenly and are the same at every call."""
-    return 0.5 * (np.arange(n) * (np.sqrt(5) - 1) / 2 % 1 - 0.5)
+def jitter(n: int, root: int = 5) -> FloatArray:
+    """Offsets that fill a level's slot evenly and are the same at every call.
+
+    They are multiples of an irrational number; those of another `root` are unrelated to them.
+    """
+    return 0.5 * (np.arange(n) * (np.sqrt(root) - 1) / 2 % 1 - 0.5)
 
 
 def _coefficients(view: TermView, term: Term) -> Panel:

@@ -12,7 +12,9 @@ import pandas as pd
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.design.smooth import Smooth
 from gamstats.design.variables import Factor, Numeric, Variable
+from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.grid import points_for
+from gamstats.inference.gam.selection import term_label
 from gamstats.plots.canvas.style import MODEL
 from gamstats.plots.layers.lines import Curve, Rule
 from gamstats.plots.layers.marks import Intervals, Rug
@@ -37,10 +39,12 @@ def smooth_panels(view: TermView, smooth: Smooth) -> list[Panel]:
 
 
 def edf_label(view: TermView, smooth: Smooth) -> str:
-    """mgcv's label, such as "s(x,3.42):groupb"."""
-    edf = getattr(view.fit.estimate, "edf")[smooth.columns].sum()  # noqa: B009
-    by = "" if smooth.by is None else f":{smooth.by}{smooth.by_level or ''}"
-    return f"{smooth.label.removesuffix(by).removesuffix(')')},{round(edf, 2) + 0:g}){by}"
+    """mgcv's label, such as "s(x,3.42):z". The level of a factor `by` is left to the title."""
+    assert isinstance(view.fit, AdditiveFit)
+    edf = view.fit.estimate.edf[smooth.columns].sum()
+    by = "" if smooth.by is None else f":{smooth.by}"
+    call = term_label(smooth).removesuffix(by).removesuffix(")")
+    return f"{call},{round(edf, 2) + 0:g}){by if smooth.by_level is None else ''}"
 
 
 def _estimates(view: TermView, smooth: Smooth, points: dict[str, Variable]) -> Estimates:
@@ -141,7 +145,8 @@ def _surfaces(view: TermView, smooth: Smooth) -> list[Panel]:
             "estimate", x, y, z, lower, upper, "", view.zero, span, group=note or None
         )
         layers = (surface, seen) if view.rug else (surface,)
-        panels.append(Panel(layers, *axes, edf_label(view, smooth), note=note, name=smooth.label))
+        where = ", ".join(filter(None, (_title(smooth), note)))
+        panels.append(Panel(layers, *axes, edf_label(view, smooth), note=where, name=smooth.label))
     return panels
 
 
@@ -164,12 +169,13 @@ def _random_effects(view: TermView, smooth: Smooth) -> Panel:
     labels = Labels.of_largest(points, np.abs(effects - view.zero), 3)
     axes = Axis("Gaussian quantiles"), Axis("Effects")
     layers = (points, *quartile_line(points), labels)
-    return Panel(layers, *axes, edf_label(view, smooth), name=smooth.label)
+    return Panel(layers, *axes, edf_label(view, smooth), note=_title(smooth), name=smooth.label)
 
 
 def _regions(view: TermView, smooth: Smooth) -> Panel:
+    assert isinstance(view.fit, AdditiveFit)
     names = tuple(_cell_names(smooth))
-    estimates = _estimates(view, smooth, points_for(view.fit, smooth, None, None))  # type: ignore[arg-type]
+    estimates = _estimates(view, smooth, points_for(view.fit, smooth, None, None))
     marks = Intervals(
         "estimate", names, np.arange(len(names), dtype=float), *estimates, color=MODEL
     )

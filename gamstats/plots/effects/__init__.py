@@ -1,0 +1,1 @@
+"""Plots of predictions as some variables vary and the rest are held."""
