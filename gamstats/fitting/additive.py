@@ -93,6 +93,9 @@ class AdditiveFit(Fit):
 
     @cached_property
     def log_likelihood(self) -> float:
+        if (given := self.smoothness.smoothing.scale) and self.family.scale is None:
+            densities = self.family.log_densities(self.response, self.eta, given)
+            return float(densities[self.response.weights > 0].sum())
         scale = self.smoothness.scale or self.dispersion
         return self.log_likelihood_at(self.eta, self.estimate.deviance, scale)
 

@@ -26,7 +26,7 @@ from gamstats.arrays import FloatArray
 from gamstats.families.family import LEAST_CURVATURE, Family
 from gamstats.matrix.cholesky import Factorization
 from gamstats.progress import with_progress
-from gamstats.solvers.irls import newton
+from gamstats.solvers.irls import is_stationary, newton
 from gamstats.solvers.problem import Control, History, Linearization, Problem, Solution, working_at
 from gamstats.solvers.rows import Chunk, Sums
 
@@ -36,6 +36,7 @@ _SAFE_RELAXATION = 1.6
 _DRIFT = 0.02
 # ADMM has stalled when this many iterations have not cut its residuals tenfold.
 _PATIENCE = 8
+_BLOW_UP = 1e8
 
 
 class _State(NamedTuple):
@@ -66,8 +67,10 @@ def admm(problem: Problem, at: Linearization, control: Control) -> Solution:
     iterations = len(outcome.history.primal)
     end = problem.linearize(outcome.coefficients, observed=True)
     inside = math.isfinite(end.deviance) and end.coefficients is not None
-    if inside and (outcome.converged or iterations >= control.maxit):
-        return Solution(end, iterations, outcome.converged, outcome.history)
+    # The residuals are measured by ρ, which can be absurd near an edge, so get a second opinion.
+    converged = inside and outcome.converged and is_stationary(problem, end, control)
+    if converged or (inside and iterations >= control.maxit):
+        return Solution(end, iterations, converged, outcome.history)
     improved = inside and (
         at.coefficients is None or problem.objective(end) < problem.objective(at)
     )
@@ -109,7 +112,7 @@ def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:
 
 
 def _has_stalled(residuals: list[tuple[float, float]]) -> bool:
-    if residuals and not math.isfinite(sum(residuals[-1])):
+    if residuals and not sum(residuals[-1]) <= _BLOW_UP * sum(residuals[0]):
         return True
     squares = [sum(pair) for pair in residuals]
     return len(squares) > _PATIENCE and min(squares[-_PATIENCE:]) > min(squares[:-_PATIENCE]) / 100

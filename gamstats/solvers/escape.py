@@ -8,7 +8,9 @@ from gamstats.arrays import BoolArray, FloatArray
 
 # Margins are of order one, so anything smaller is the rounding of an exact zero.
 _ZERO = 1e-9
-_MOST_CONSTRAINTS_FOR_NAMING = 2000
+_MOST_DIRECTIONS_FOR_NAMING = 60
+_MOST_ROUNDS = 10
+_ROWS_A_ROUND = 200
 
 
 def escaping_rows(margins: FloatArray, guess: FloatArray) -> tuple[BoolArray, FloatArray]:
@@ -35,16 +37,36 @@ def escaping_rows(margins: FloatArray, guess: FloatArray) -> tuple[BoolArray, Fl
 
 
 def sparse_escape(margins: FloatArray, escaping: BoolArray, mix: FloatArray) -> FloatArray:
-    """A u of least 1-norm for the rows that `mix` moves least, so that few terms get the blame."""
-    k = margins.shape[1]
-    if k == 1 or k > 200:
+    """Drop what `mix` can do without, smallest part first, so that few terms get the blame."""
+    if not 1 < len(mix) <= _MOST_DIRECTIONS_FOR_NAMING:
         return mix
+    for j in np.argsort(np.abs(mix)):
+        used = np.setdiff1d(np.flatnonzero(mix), j)
+        if mix[j] and len(used):
+            found = _escape_within(margins[:, used], escaping, margins @ mix)
+            if found is not None:
+                mix = np.zeros(len(mix))
+                mix[used] = found
+    return mix
+
+
+def _escape_within(
+    margins: FloatArray, escaping: BoolArray, moves: FloatArray
+) -> FloatArray | None:
+    """A u that moves the same rows, found by adding the worst served rows a few at a time."""
     from scipy.optimize import linprog
 
-    tightest = np.argsort(margins @ mix)[:_MOST_CONSTRAINTS_FOR_NAMING]
-    rows = margins[tightest]
-    result = linprog(np.ones(2 * k), A_ub=np.hstack([-rows, rows]), b_ub=-1.0 * escaping[tightest])
-    return np.asarray(result.x[:k] - result.x[k:]) if result.success and result.fun else mix
+    rows = np.empty(0, dtype=np.intp)
+    for _ in range(_MOST_ROUNDS):
+        rows = np.union1d(rows, np.argsort(moves)[:_ROWS_A_ROUND])
+        costs = np.zeros(margins.shape[1])
+        result = linprog(costs, -margins[rows], -1.0 * escaping[rows], bounds=(None, None))
+        if not result.success:
+            break
+        moves = margins @ result.x - escaping / 2
+        if moves.min() > -1e-7:
+            return np.asarray(result.x)
+    return None
 
 
 def null_basis(margins: FloatArray) -> FloatArray:

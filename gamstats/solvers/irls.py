@@ -59,6 +59,13 @@ def newton(problem: Problem, at: Linearization, control: Control) -> Solution:
     return Solution(at, iteration, _is_negligible(problem, at, step, control.epsilon**2))
 
 
+def is_stationary(problem: Problem, at: Linearization, control: Control) -> bool:
+    """Whether a Newton step promises a gain under `epsilon` of the deviance."""
+    factor = problem.factor(at.gram)
+    step = scoring_step(problem, at) if factor is None else step_with(factor, problem, at)
+    return _is_negligible(problem, at, step, control.epsilon)
+
+
 def _exact_step(problem: Problem, at: Linearization) -> Step | None:
     found = problem.exact_hessian(at)
     return step_with(found[1], problem, at) if found and is_reliable(found[1]) else None

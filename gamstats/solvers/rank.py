@@ -24,6 +24,7 @@ Weighting = Callable[..., tuple[FloatArray, FloatArray]]
 _GRAM_SUFFICES = 1e-4
 # A design with a wide diagonal block is too large for QR. Its Gram matrix resolves this much.
 _WIDE_TOLERANCE = 1e-11
+_ROUNDING = 1e-14
 
 
 def is_reliable(factor: Factorization | None, tol: float = 0.0) -> bool:
@@ -58,16 +59,23 @@ def _upper_of(matrix: FloatArray) -> FloatArray:
 
 
 def independent_columns(upper: FloatArray, tol: float) -> IntArray:
-    """The columns that R keeps, from any matrix with the design's Gram matrix."""
-    limits = tol * np.linalg.norm(upper, axis=0)
-    basis = np.zeros(upper.T.shape)
+    """The columns that R keeps, from any square matrix with the design's Gram matrix.
+
+    Unlike R, this also drops a column whose remainder is only the rounding of the large terms
+    that cancel to make it, as 2x is after the intercept and x + 10⁶.
+    """
+    lengths = np.linalg.norm(upper, axis=0)
+    # Each row of `basis` is a unit vector, and that row of `recipes` makes it from the columns.
+    basis, recipes = np.zeros((2, *upper.shape))
     kept: list[int] = []
     for j, column in enumerate(upper.T):
-        so_far = basis[: len(kept)]
+        k, recipe = len(kept), 1.0 * (np.arange(len(upper)) == j)
         for _ in range(2):  # The second projection removes the rounding of the first.
-            column = column - (so_far @ column) @ so_far
-        if (length := np.linalg.norm(column)) > limits[j]:
-            basis[len(kept)] = column / length
+            shares = basis[:k] @ column
+            column, recipe = column - shares @ basis[:k], recipe - shares @ recipes[:k]
+        length = np.linalg.norm(column)
+        if length > max(tol * lengths[j], _ROUNDING * np.abs(recipe) @ lengths):
+            basis[k], recipes[k] = column / length, recipe / length
             kept.append(j)
     return np.array(kept, dtype=np.intp)
 

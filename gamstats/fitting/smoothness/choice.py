@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.gaussian import gaussian
 from gamstats.fitting.estimate import Settings
@@ -16,7 +17,7 @@ from gamstats.fitting.smoothness.coordinates import Coordinates
 from gamstats.fitting.smoothness.criterion import Criterion
 from gamstats.fitting.smoothness.descent import Minimum
 from gamstats.fitting.smoothness.marginal import MarginalLikelihood, Saturated, saturated_over
-from gamstats.fitting.smoothness.modes import Mode, Modes, QuadraticModes, RowModes
+from gamstats.fitting.smoothness.modes import AtEdge, Mode, Modes, QuadraticModes, RowModes, Solver
 from gamstats.fitting.smoothness.parameters import SmoothingParameters
 from gamstats.fitting.smoothness.penalties import Penalties
 from gamstats.fitting.smoothness.prediction_error import PredictionError
@@ -24,9 +25,11 @@ from gamstats.fitting.smoothness.search import Search, State
 from gamstats.fitting.smoothness.sensitivity import EXACT_HESSIAN_ROWS
 from gamstats.progress import with_progress
 from gamstats.solvers.admm import admm
+from gamstats.solvers.barrier import Barred
+from gamstats.solvers.edge import follow_barrier, settled_at_edge
 from gamstats.solvers.irls import descend, newton
 from gamstats.solvers.least_squares import residual_sums
-from gamstats.solvers.problem import Linearization, Problem
+from gamstats.solvers.problem import Control, Linearization, Problem, Solution
 from gamstats.solvers.scoring import scoring_step
 from gamstats.solvers.separation import Separation, find_separation
 
@@ -35,6 +38,7 @@ _CANCELLATION = 1e-5
 _MOST_WORKING_MODELS = 100
 # Against separation: this share of the information holds a coefficient at about fifteen.
 _RIDGE = 1e-8
+_BARRIER = 1e-4
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class Chooser:
             rough, start = self._by_working_models(start, 1e-8 if settled else 1e-4)
             rho = rough.minimum.point.x
             if settled:
-                return self._solved(rough, start)
+                return self._solved(rough, start, family)
         return self._by_nested_fits(start, rho)
 
     def _search(
@@ -156,19 +160,41 @@ class Chooser:
         start = self.problem.with_curvature(start)
         return RowModes(self.problem.rows, start, solver, self.settings.control)
 
-    def _solved(self, rough: Choice, start: Linearization) -> Choice:
-        """Keep the working models' smoothness, and solve for β to the full tolerance."""
-        mode = self._row_modes(start).find(self.problem.family, rough.mode.quadratic, None)
+    def _solved(self, rough: Choice, start: Linearization, family: Family) -> Choice:
+        """Keep an approximate problem's smoothness, and solve the true one for β."""
+        modes = self._row_modes(start)
+        modes = replace(modes, solver=partial(_up_to_edge, modes.solver))
+        mode = modes.find(family, rough.mode.quadratic, None)
         if mode is None:
-            return self._by_nested_fits(start, rough.minimum.point.x)
+            raise GamstatsError(
+                "The weights of some rows vanish, so the coefficients have no covariance. "
+                "Simplify the model, or use another link."
+            )
         return replace(rough, mode=mode, separation=self._separation(mode))
 
     def _by_nested_fits(self, start: Linearization, rho: FloatArray) -> Choice:
-        least = 1e-28 * start.deviance + 1e-300
-        search = self._search(self._row_modes(start), self.problem.family, self._saturated(), least)
+        modes = replace(self._row_modes(start), avoid_edge=True)
+        try:
+            return self._nested(modes, self.problem.family, rho)
+        except AtEdge:
+            return self._behind_barrier(rho)
+
+    def _behind_barrier(self, rho: FloatArray) -> Choice:
+        """A slight barrier against the edge of the range makes the criterion smooth again."""
+        first = replace(self.problem, quadratic=self.penalties.total(self.parameters.sp(rho)))
+        barred, inside = follow_barrier(first, _BARRIER)
+        modes = RowModes(self.problem.rows, inside.at, newton, self.settings.control)
+        rough = self._nested(modes, barred, rho)
+        assert isinstance(rough.mode.family, Barred)
+        problem = replace(self.problem, family=rough.mode.family.inner)
+        return self._solved(rough, problem.linearize(rough.mode.beta, True), problem.family)
+
+    def _nested(self, modes: RowModes, family: Family, rho: FloatArray) -> Choice:
+        least = 1e-28 * abs(modes.start.deviance) + 1e-300
+        search = self._search(modes, family, self._saturated(), least)
         point = search.first(rho)
         if separation := self._separation(point.state[0]):
-            ridge = _RIDGE * start.gram.diagonal() * ~self.penalties.penalized
+            ridge = _RIDGE * modes.start.gram.diagonal() * ~self.penalties.penalized
             search = replace(search, ridge=ridge)
             point = search.first(rho)
         minimum = search.minimize(point, self.tolerance)
@@ -178,3 +204,7 @@ class Chooser:
         assert mode.solution is not None
         problem = replace(self.problem, family=mode.family)
         return find_separation(problem, mode.solution.at, self.penalties.free)
+
+
+def _up_to_edge(solver: Solver, problem: Problem, at: Linearization, control: Control) -> Solution:
+    return settled_at_edge(problem, solver(problem, at, control), control)

@@ -9,7 +9,7 @@ from typing import Protocol
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family
 from gamstats.matrix.cholesky import Factorization
-from gamstats.solvers.edge import settled_at_edge
+from gamstats.solvers.edge import rows_at_edge
 from gamstats.solvers.problem import Control, Linearization, Problem, Quadratic, Solution
 from gamstats.solvers.rows import Rows
 
@@ -31,6 +31,10 @@ class Mode:
     factor: Factorization
     rows: Rows | None = None
     solution: Solution | None = None
+
+
+class AtEdge(Exception):
+    """A mode is at the edge of the family's range, where the criteria have no derivatives."""
 
 
 class Modes(Protocol):
@@ -63,13 +67,16 @@ class RowModes:
     start: Linearization
     solver: Solver
     control: Control
+    avoid_edge: bool = False
 
     def find(self, family: Family, quadratic: Quadratic, near: Mode | None) -> Mode | None:
         problem = Problem(self.rows, family, quadratic)
         at = self.start if near is None or near.solution is None else near.solution.at
         if family.free_parameters:
             at = problem.linearize(at.coefficients, observed=True)
-        solution = settled_at_edge(problem, self.solver(problem, at, self.control), self.control)
+        solution = self.solver(problem, at, self.control)
+        if self.avoid_edge and rows_at_edge(problem, solution.coefficients):
+            raise AtEdge
         at = solution.at
         found = problem.exact_hessian(at)
         # At the edge of the family's range the true Hessian need not be positive.

@@ -1,0 +1,84 @@
+"""A family with a logarithmic barrier against the edge of its range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gamstats.arrays import FloatArray
+from gamstats.families.family import Family, Working
+from gamstats.families.response import Response
+
+
+@dataclass(frozen=True, repr=False)
+class Barred(Family):
+    """`inner`, with `height` log(`unit`/gap) added to each row's loss. gap is |η − `edge`|."""
+
+    inner: Family
+    edge: float
+    unit: float
+    height: float
+
+    @property
+    def name(self) -> str:
+        return self.inner.name
+
+    @property
+    def scale(self) -> float | None:
+        return self.inner.scale
+
+    def working(self, response: Response, eta: FloatArray, observed: bool = False) -> Working:
+        deviance, score, weights = self.inner.working(response, eta, observed)
+        if math.isinf(deviance):
+            return Working(deviance, score, weights)
+        heights, gaps = self._heights(response), eta - self.edge
+        deviance += 2 * float(heights @ np.log(self.unit / np.where(heights > 0, abs(gaps), 1.0)))
+        return Working(deviance, score + heights / gaps, weights + heights / gaps**2)
+
+    def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
+        heights, gaps = self._heights(response), self.edge - eta
+        own = self.inner.derivatives(response, eta, order)
+        return [d + heights * math.factorial(k) / gaps ** (k + 1) for k, d in enumerate(own)]
+
+    def information_slopes(
+        self, response: Response, eta: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        heights, gaps = self._heights(response), self.edge - eta
+        first, second = self.inner.information_slopes(response, eta)
+        return first + 2 * heights / gaps**3, second + 6 * heights / gaps**4
+
+    @property
+    def free_parameters(self) -> tuple[float, ...]:
+        return self.inner.free_parameters
+
+    def free_bounds(self) -> tuple[tuple[float, float], ...]:
+        return self.inner.free_bounds()
+
+    def with_free_parameters(self, values: Sequence[float]) -> Self:
+        return replace(self, inner=self.inner.with_free_parameters(values))
+
+    def _heights(self, response: Response) -> FloatArray:
+        return self.height * (response.weights > 0)
+
+    def start(self, response: Response) -> FloatArray:
+        return self.inner.start(response)
+
+    def variances(self, response: Response, eta: FloatArray) -> FloatArray:
+        return self.inner.variances(response, eta)
+
+    def deviances(self, response: Response, eta: FloatArray) -> FloatArray:
+        return self.inner.deviances(response, eta)
+
+    def information(self, response: Response, eta: FloatArray) -> FloatArray:
+        own = self.inner.information(response, eta)
+        return own + self._heights(response) / (eta - self.edge) ** 2
+
+    def log_densities(self, response: Response, eta: FloatArray, scale: float) -> FloatArray:
+        return self.inner.log_densities(response, eta, scale)
+
+    def saturated(self, response: Response, scale: float) -> FloatArray:
+        return self.inner.saturated(response, scale)
