@@ -13,7 +13,9 @@ from gamstats.families.betabinomial import betabinomial
 from gamstats.families.binomial import binomial
 from gamstats.families.gamma import Gamma
 from gamstats.families.gaussian import gaussian
+from gamstats.families.huber import huber
 from gamstats.families.inverse_gaussian import inverse_gaussian
+from gamstats.families.laplace import laplace
 from gamstats.families.links import power
 from gamstats.families.negative_binomial import nb, negative_binomial, negbin
 from gamstats.families.ordered import ocat
@@ -165,10 +167,12 @@ __all__ = [
     "glm_nb",
     "goodness_of_fit",
     "hatvalues",
+    "huber",
     "influencePlot",
     "influence_measures",
     "inverse_gaussian",
     "k_check",
+    "laplace",
     "linearHypothesis",
     "linear_combination",
     "link_test",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -22,7 +22,7 @@ from gamstats.design.smooth import SmoothSettings
 from gamstats.design.specials import KINDS, SpecialSpec, SpecialTerm, kind_number, split_terms
 from gamstats.design.table import Table, as_table
 from gamstats.design.term_columns import TermColumns, lay_out_terms
-from gamstats.design.variables import Factor, Variable
+from gamstats.design.variables import Contrast, Factor, Variable
 from gamstats.errors import GamstatsError, warn
 from gamstats.formula.deparse import deparse
 from gamstats.formula.formula import Formula, as_formula
@@ -30,6 +30,7 @@ from gamstats.formula.syntax import Node
 from gamstats.formula.terms import Term, Terms
 from gamstats.matrix.blocks import Block
 from gamstats.matrix.design import Design
+from gamstats.penalties.request import TERM_PENALTIES
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,8 @@ def build_model(
     """
     parsed, lent = as_formula(formula), checked_env(env)
     learner = Learner(_table(data, parsed, lent), lent)
-    parsed = parsed.with_columns(learner.table.names) if "." in parsed.names else parsed
+    if "." in parsed.names:
+        parsed = parsed.with_columns(learner.table.names, TERM_PENALTIES)
     plan = _Plan.of(parsed.terms, learner, smoothing, extra)
     if subset is None:
         screen_terms(plan.parametric, plan.expressions, learner.table)
@@ -187,7 +189,11 @@ def _lay_out(
         first = specials[-1].columns.stop if specials else n_columns
         constant = terms.intercept or any(map(_spans_constant, laid_out))
         built, more = KINDS[kind].build(
-            specs, variables, first, smoothing or SmoothSettings(), constant
+            specs,
+            _with_contrasts(variables, choices),
+            first,
+            smoothing or SmoothSettings(),
+            constant,
         )
         specials += built
         blocks += more
@@ -209,6 +215,13 @@ def _lay_out(
         learner.learnt(),
     )
     return recipe, blocks
+
+
+def _with_contrasts(
+    variables: dict[str, Variable], choices: Mapping[str, Contrast]
+) -> dict[str, Variable]:
+    factors = {label: v for label in choices if isinstance(v := variables.get(label), Factor)}
+    return variables | {label: replace(f, contrast=choices[label]) for label, f in factors.items()}
 
 
 def _spans_constant(term: TermColumns) -> bool:

@@ -27,6 +27,7 @@ from gamstats.formula.formula import Formula
 from gamstats.formula.syntax import Name, Node, names_in
 from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.matrix.design import Design
+from gamstats.penalties.penalty import Regularizer
 
 INTERCEPT = "(Intercept)"
 _CHUNK_ROWS = 32_768
@@ -102,6 +103,10 @@ class Recipe:
     @cached_property
     def smooths(self) -> tuple[Smooth, ...]:
         return tuple(term for term in self.specials if isinstance(term, Smooth))
+
+    @cached_property
+    def regularizers(self) -> tuple[Regularizer, ...]:
+        return tuple(each for term in self.specials for each in term.regularizers)
 
     @cached_property
     def column_names(self) -> tuple[str, ...]:

@@ -9,11 +9,14 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from gamstats.design.penalized_terms import build_penalized, read_penalized
 from gamstats.design.smooth import SMOOTH_FUNCTIONS, SmoothSettings, build_smooths, read_smooth
 from gamstats.design.variables import Variable
 from gamstats.formula.syntax import Call, Node, error_at
 from gamstats.formula.terms import Term, Terms
 from gamstats.matrix.blocks import Block
+from gamstats.penalties.penalty import Regularizer
+from gamstats.penalties.request import TERM_PENALTIES
 
 
 class SpecialSpec(Protocol):
@@ -44,6 +47,10 @@ class SpecialTerm(Protocol):
     def open_inputs(self) -> tuple[str, ...]:
         """Those inputs whose new levels `block` deals with. The others' are refused before it."""
 
+    @property
+    def regularizers(self) -> tuple[Regularizer, ...]:
+        """Its penalties and constraints that are not part of a smooth's quadratic penalty."""
+
     def block(self, variables: Mapping[str, Variable]) -> Block: ...
 
 
@@ -56,6 +63,7 @@ class SpecialKind:
     read : (call, evaluator of constants) to a `SpecialSpec`.
     build : (specs, variables, first column, settings, whether a constant is spanned) to the
         fitted terms and the blocks that hold their columns.
+    interactions : how to write one, since such a term cannot be in an ordinary interaction.
     refusal : why a model without `SmoothSettings`, as `lm` and `glm` are, cannot have such a
         term; None if it can.
     """
@@ -66,14 +74,23 @@ class SpecialKind:
         [Sequence[Any], Mapping[str, Variable], int, SmoothSettings, bool],
         tuple[Sequence[SpecialTerm], Sequence[Block]],
     ]
+    interactions: str
     refusal: str | None = None
 
 
 KINDS = (
     SpecialKind(
+        TERM_PENALTIES,
+        read_penalized,
+        build_penalized,
+        "Put the interaction inside the call, as in lasso(x:g).",
+    ),
+    SpecialKind(
         SMOOTH_FUNCTIONS,
         read_smooth,
         build_smooths,
+        "A smooth varies with a factor or a number through s(x, by = g), and with a smooth "
+        "through te(x, z).",
         "is a smooth term, which lm and glm cannot fit. "
         "Use gam(), or ns(x, df = 4) for a fixed spline.",
     ),
@@ -104,8 +121,8 @@ def split_terms(terms: Terms, smoothing: bool) -> tuple[list[Term], dict[int, li
         if len(term.variables) > 1:
             raise error_at(
                 call,
-                f"{label} cannot be part of the interaction {term.label}. A smooth varies with a "
-                "factor or a number through s(x, by = g), and with a smooth through te(x, z).",
+                f"{label} cannot be part of the interaction {term.label}. "
+                f"{KINDS[kind].interactions}",
             )
         calls.setdefault(kind, []).append(call)
     return parametric, dict(sorted(calls.items()))

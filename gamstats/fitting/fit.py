@@ -14,6 +14,7 @@ import numpy as np
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.model import ModelData
 from gamstats.design.recipe import Recipe
+from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate, Settings
@@ -29,6 +30,13 @@ class Call:
 
     function: str
     arguments: dict[str, Any]
+
+
+def irregular(function: str, cause: str) -> GamstatsError:
+    return GamstatsError(
+        f"{function} would not be valid here, because {cause}. summary() has the tests that hold; "
+        "to compare models, use AIC, BIC or held-out rows."
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +62,21 @@ class Fit:
     def is_additive(self) -> bool:
         """Whether it follows mgcv's conventions, and not those of lm and glm."""
         return self.model.smoothing is not None
+
+    @property
+    def irregularity(self) -> str | None:
+        """Why the estimate is not the smooth optimum of a likelihood, if it is not."""
+        return None
+
+    @property
+    def selection(self) -> str | None:
+        """Why even Wald tests and intervals do not hold, if they do not."""
+        return None
+
+    def require_regular(self, function: str) -> None:
+        """Refuse, in the name of `function`, a fit to which the usual theory does not apply."""
+        if self.irregularity is not None:
+            raise irregular(function, self.irregularity)
 
     @cached_property
     def column_means(self) -> FloatArray:

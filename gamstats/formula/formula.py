@@ -68,8 +68,11 @@ class Formula:
         """The text, wrapped as by R's `deparse(width.cutoff = width)`."""
         return deparse_lines(self.tree, width)
 
-    def with_columns(self, columns: Iterable[str]) -> Formula:
-        """Replace `.` by every column that the response does not use."""
+    def with_columns(self, columns: Iterable[str], holders: Iterable[str] = ()) -> Formula:
+        """Replace `.` by every column that the response does not use.
+
+        `holders` are the functions whose arguments are terms, and so may be dots too.
+        """
         if "." not in self.names:
             return self
         used = () if self.response is None else names_in(self.response)
@@ -82,6 +85,7 @@ class Formula:
             # R brackets the columns everywhere but at the head of a sum.
             right = Sum((everything, *right.arguments[1:]), right.signs)
         inner = Call("(", (everything,)) if len(others) > 1 else everything
+        right = _replace_held_dots(right, tuple(holders), everything, inner)
         return Formula(self.response, _replace_term_dots(right, inner))
 
     def update(self, change: str | Formula) -> Formula:
@@ -163,5 +167,15 @@ def _replace_term_dots(node: Node, replacement: Node) -> Node:
         if isinstance(part, Sum) or is_call(part, *TERM_OPERATORS):
             return None
         return replacement if part == DOT else part
+
+    return substitute(node, swap)
+
+
+def _replace_held_dots(node: Node, holders: tuple[str, ...], alone: Node, inner: Node) -> Node:
+    def swap(part: Node) -> Node | None:
+        if not is_call(part, *holders):
+            return None
+        arguments = (alone if a == DOT else _replace_term_dots(a, inner) for a in part.arguments)
+        return Call(part.function, tuple(arguments), part.names, part.place)
 
     return substitute(node, swap)

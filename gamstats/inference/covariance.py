@@ -16,6 +16,11 @@ from gamstats.fitting.fit import Fit
 
 def chosen_covariance(fit: Fit, vcov: Any = None) -> FloatArray:
     """A (p, p) matrix with zeros for aliased columns, from None, a matrix or a function."""
+    if fit.selection is not None:
+        raise GamstatsError(
+            f"There are no tests or intervals for this fit's coefficients: {fit.selection}. "
+            "Select on some rows, and fit the chosen terms without a penalty to the others."
+        )
     if vcov is None:
         return fit.covariance
     given = vcov(fit) if callable(vcov) else vcov

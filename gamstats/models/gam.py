@@ -8,15 +8,11 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from gamstats.design.model import ModelData, build_model
 from gamstats.design.smooth import SmoothSettings
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.families.family import Family
 from gamstats.families.registry import FamilyLike, as_family
-from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.penalized import estimate_penalized
@@ -25,12 +21,10 @@ from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.gam.comparison import compare_gams
 from gamstats.inference.gam.heading import printed_gam
 from gamstats.inference.gam.summary import GamSummary, gam_anova, gam_summary
+from gamstats.models.additive import AdditiveMethods
 from gamstats.models.calls import fitter, record
-from gamstats.models.dispatch import call_checked
-from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, rows_of
-from gamstats.plots.diagnostic import plot_diagnostics
-from gamstats.plots.terms.additive import plot_smooths
+from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, Report
 from gamstats.threads import using_threads
 
@@ -38,7 +32,7 @@ _METHODS = ("GCV.Cp", "REML", "ML")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GAM(Methods, AdditiveFit):
+class GAM(AdditiveMethods):
     """A generalised additive model, as `gam` and `bam` return it, with mgcv's components."""
 
     def describe(self) -> list[Part]:
@@ -75,74 +69,6 @@ class GAM(Methods, AdditiveFit):
             warn("freq=True is not used: it bears on the Wald tests of a single GAM.")
         return compare_gams([self, *others], test, dispersion)
 
-    def plot(self, which: Any = None, **options: Any) -> Any:
-        """The smooths or, with `which`, R's diagnostic plots: see `gamstats.plot`."""
-        if which is None:
-            return call_checked(plot_smooths, "plot of a GAM", self, **options)
-        return call_checked(plot_diagnostics, "plot with which=", self, which, **options)
-
-    @property
-    def method(self) -> str:
-        """GCV, UBRE, REML, ML or fREML."""
-        return self.smoothness.smoothing.method
-
-    @property
-    def gcv_ubre(self) -> float:
-        """The criterion's value at the chosen smoothness."""
-        return self.smoothness.score
-
-    @property
-    def sp(self) -> pd.Series:
-        """The smoothing parameters that were estimated, on mgcv's scale."""
-        labels = list(self.smoothness.parameters.labels)
-        return pd.Series(np.exp(self.smoothness.rho), index=labels)
-
-    @property
-    def full_sp(self) -> pd.Series:
-        """The smoothing parameter of every penalty, fixed and shared ones included."""
-        parameters = self.smoothness.parameters
-        return pd.Series(parameters.full_sp(self.smoothness.rho), list(parameters.penalty_labels))
-
-    @property
-    def aic(self) -> float:
-        """mgcv's component, which unlike `AIC` does not count the family's extra parameters."""
-        return super().aic - 2 * len(self.family.free_parameters)
-
-    @property
-    def scale(self) -> float:
-        return self.dispersion
-
-    sig2 = scale
-
-    @property
-    def edf(self) -> pd.Series:
-        return self.by_column(self.estimate.edf)
-
-    @property
-    def edf1(self) -> pd.Series:
-        return self.by_column(self.estimate.edf1)
-
-    @property
-    def edf2(self) -> pd.Series | None:
-        return None if self.corrected_edf is None else self.by_column(self.corrected_edf)
-
-    @property
-    def hat(self) -> pd.Series:
-        return self.model.frame.series(self.leverage)
-
-    @property
-    def Vp(self) -> pd.DataFrame:
-        return self.by_columns(self.covariance)
-
-    @property
-    def Ve(self) -> pd.DataFrame:
-        return self.by_columns(self.frequentist_covariance)
-
-    @property
-    def Vc(self) -> pd.DataFrame | None:
-        corrected = self.corrected_covariance
-        return None if corrected is None else self.by_columns(corrected)
-
 
 @fitter
 def gam(
@@ -165,13 +91,14 @@ def gam(
     epsilon: float = 1e-8,
     maxit: int = 200,
     solver: str = "admm",
-) -> GAM:
+) -> GAM | RegularizedModel:
     """Fit a generalised additive model, choosing how smooth its terms are.
 
     Parameters
     ----------
     formula : str
-        An R formula that may hold ``s()``, ``te()`` and ``ti()`` terms.
+        An R formula that may hold ``s()``, ``te()`` and ``ti()`` terms, shapes such as
+        ``s(x, shape="increasing")``, ``s(x, bs="tf")``, and the penalised terms that `lm` lists.
     data, family, weights, subset, na_action, offset, contrasts, env
         As for `glm`.
     method : {"GCV.Cp", "REML", "ML"}
@@ -243,7 +170,7 @@ def bam(
     epsilon: float = 1e-8,
     maxit: int = 200,
     solver: str = "admm",
-) -> GAM:
+) -> GAM | RegularizedModel:
     """Fit a generalised additive model to many rows. Other arguments are as for `gam`.
 
     Parameters
@@ -308,7 +235,9 @@ def _smoothing(method: str, family: Family, scale: float, gamma: float) -> Smoot
 
 def _fit(
     call: Call, model: ModelData, family: Family, settings: Settings, smoothing: Smoothing, sp: Any
-) -> GAM:
+) -> GAM | RegularizedModel:
+    if needs_splits(model, family):
+        return fit_regularized(call, model, family, settings, smoothing, sp)
     response = read_response(model, family)
     family = family.adapted_to(response)
     spans = [(smooth.columns, smooth.penalties) for smooth in model.recipe.smooths]

@@ -24,6 +24,7 @@ from gamstats.models.calls import fitter, record
 from gamstats.models.joint import JointMethods
 from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, read_start, rows_of
+from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, TableReport
 
 
@@ -73,7 +74,7 @@ def glm(
     maxit: int = 200,
     solver: str = "irls",
     firth: bool = False,
-) -> GLM:
+) -> GLM | RegularizedModel:
     """Fit a generalised linear model by maximum likelihood.
 
     Parameters
@@ -129,6 +130,8 @@ def glm(
         contrasts=contrasts,
         env=env,
     )
+    if needs_splits(model, family):
+        return fit_regularized(call, model, family, settings)
     response = read_response(model, family)
     family, rows = family.adapted_to(response), rows_of(model, response)
     kind: type[GLM]

@@ -19,6 +19,7 @@ from gamstats.inference.reading.linear_summary import LinearSummary, summarize_l
 from gamstats.models.calls import fitter, record
 from gamstats.models.methods import Methods
 from gamstats.models.preparation import read_response, rows_of
+from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import AnovaReport
 
 
@@ -56,13 +57,15 @@ def lm(
     env: Mapping[str, Any] | None = None,
     tol: float = 1e-7,
     solver: str = "qr",
-) -> LM:
+) -> LM | RegularizedModel:
     """Fit a linear model by least squares.
 
     Parameters
     ----------
     formula : str
-        An R formula, such as ``"log(y) ~ group * x"``.
+        An R formula, such as ``"log(y) ~ group * x"``. It may hold the penalised terms
+        ``lasso()``, ``ridge()``, ``group_lasso()``, ``fused()``, ``fused_ridge()`` and
+        ``bounded()``.
     data : DataFrame, Arrow table or dict of arrays
         The formula's variables.
     subset, weights, offset : str or array_like, optional
@@ -103,6 +106,8 @@ def lm(
         contrasts=contrasts,
         env=env,
     )
+    if needs_splits(model, family):
+        return fit_regularized(call, model, family, settings)
     response = read_response(model, family)
     estimate = estimate_unpenalized(rows_of(model, response), family, settings)
     for remark in remarks(estimate, model.recipe):

@@ -140,6 +140,17 @@ class Columns(ABC):
         """The values that a covariate can take, or None if it is continuous."""
         return None
 
+    def controls(self, order: int, low: float, high: float) -> FloatArray | None:
+        """Rows C such that Cβ ≥ 0 keeps derivative `order` from being negative in a range.
+
+        None if the functions have no such rows.
+        """
+        return None
+
+    def jumps(self) -> tuple[FloatArray, FloatArray]:
+        """For a basis that `has_jumps`: rows that give their sizes, and the place of each."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True, eq=False)
 class Basis(Columns):
@@ -159,6 +170,8 @@ class Basis(Columns):
     dense: ClassVar[bool] = False
     #: Whether its coefficients are values of the function, as a tensor product wants them.
     by_values: ClassVar[bool] = False
+    #: Whether a penalty on the sizes of its jumps takes the place of a quadratic one.
+    has_jumps: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         if "code" in vars(cls):

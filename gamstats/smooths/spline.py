@@ -13,6 +13,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import warn
 from gamstats.matrix.blocks import Banded, Block
 from gamstats.smooths.basis import Basis, BasisRequest, Covariate
+from gamstats.smooths.controls import bernstein_rows
 
 DEFAULT_DIMENSION = 10
 # Evenly spaced knots reach this share of the range beyond the data, as in mgcv.
@@ -47,6 +48,21 @@ class SplineBasis(Basis):
                 x = np.where((x < low) | (x > high), low + (x - low) % (high - low), x)
         start, values = bspline_rows(x, self.knots, self.degree)
         return Banded(start, values, len(self.knots) - self.degree - 1, self.transform)
+
+    def controls(self, order: int, low: float, high: float) -> FloatArray | None:
+        if self.cyclic or self.degree < order:
+            return None
+        breaks = self.knots[self.degree : len(self.knots) - self.degree]
+        return bernstein_rows(self._derivative, breaks, order, self.degree)
+
+    def _derivative(self, x: FloatArray, order: int) -> FloatArray:
+        knots, degree = self.knots, self.degree
+        rows = np.eye(len(knots) - degree - 1) if self.transform is None else self.transform
+        for _ in range(order):
+            spans = knots[degree + 1 : -1] - knots[1 : -degree - 1]
+            rows = np.diff(rows, axis=0) * (degree / spans)[:, None]
+            knots, degree = knots[1:-1], degree - 1
+        return Banded(*bspline_rows(x, knots, degree), len(rows), rows).to_array()
 
     def with_block(self, request: BasisRequest) -> tuple[Self, Block]:
         return self, self.block(request.covariates)

@@ -20,6 +20,7 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import warn
 from gamstats.matrix.blocks import Block, Dense
 from gamstats.smooths.basis import Basis, BasisRequest, Covariate
+from gamstats.smooths.controls import bernstein_rows
 from gamstats.smooths.distinct import distinct_rows, distinct_values
 from gamstats.smooths.lanczos import dominant_eigenpairs
 from gamstats.smooths.penalty import SmoothPenalty
@@ -113,6 +114,23 @@ class ThinPlateSpline(Basis):
         columns[:, :penalised] = _radial_sums(points, self.knots, self.weights, self.order)
         columns[:, penalised:] = _polynomials(points, self.powers) * self.scales
         return Dense(columns if self.offsets is None else columns - self.offsets)
+
+    def controls(self, order: int, low: float, high: float) -> FloatArray | None:
+        if self.knots.shape[1] > 1 or 2 * self.order - 1 < order:
+            return None
+        breaks = np.union1d(self.knots[:, 0], np.array([low, high]) - self.shift[0])
+        return bernstein_rows(self._derivative, breaks, order, 2 * self.order - 1)
+
+    def _derivative(self, x: FloatArray, order: int) -> FloatArray:
+        """Of a smooth of one covariate, from the right, at an x measured from `shift`."""
+        degree, powers = 2 * self.order - 1, self.powers[:, 0]
+        parts = []
+        for rows in _chunks(len(x), len(self.knots)):
+            gaps = x[rows, None] - self.knots[:, 0]
+            parts.append((np.where(gaps < 0, -1.0, 1.0) * gaps ** (degree - order)) @ self.weights)
+        radial = np.concatenate(parts) * math.perm(degree, order) * _radial_constant(self.order, 1)
+        factors = self.scales * [math.perm(power, order) for power in powers]
+        return np.hstack([radial, factors * x[:, None] ** np.maximum(powers - order, 0)])
 
 
 def _order(request: BasisRequest) -> int:

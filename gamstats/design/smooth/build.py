@@ -41,6 +41,9 @@ def build_smooths(
         basis, block, summary = _learn(spec, linked, variables, settings)
         by = None if spec.by is None else variables[spec.by]
         group = constrained_smooths(spec, basis, summary, by, settings.select, column)
+        covariates = covariates_of(spec.label, spec.variables, variables)
+        if splits := spec.shaping.penalties(spec.label, basis, covariates):
+            group = [replace(smooth, splits=splits) for smooth in group]
         groups.append(group)
         blocks.append(_term_block(group, block, by))
         column = group[-1].columns.stop

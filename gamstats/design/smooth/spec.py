@@ -7,13 +7,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from gamstats.design.smooth.arguments import Arguments, Constant, elements
+from gamstats.design.smooth.shaping import SHAPING_ARGUMENTS, Shaping, read_shaping
 from gamstats.errors import GamstatsError, suggestion
 from gamstats.formula.deparse import deparse
 from gamstats.formula.syntax import Call, Keyword, Node, error_at
 from gamstats.smooths.basis import BASES
 
 _COMMON = ("k", "bs", "m", "by", "fx", "xt", "id", "sp", "pc")
-_ARGUMENTS = {"s": _COMMON, "te": (*_COMMON, "d", "np"), "ti": (*_COMMON, "d", "np", "mc")}
+_ARGUMENTS = {
+    "s": (*_COMMON, *SHAPING_ARGUMENTS),
+    "te": (*_COMMON, "d", "np"),
+    "ti": (*_COMMON, "d", "np", "mc"),
+}
 SMOOTH_FUNCTIONS = frozenset({*_ARGUMENTS, "t2"})
 _MARGIN_DIMENSION = 5
 
@@ -78,6 +83,7 @@ class SmoothSpec:
     sp: tuple[float, ...]
     link: str | None
     point: tuple[float, ...]
+    shaping: Shaping
 
 
 def read_smooth(call: Call, constant: Constant) -> SmoothSpec:
@@ -90,17 +96,19 @@ def read_smooth(call: Call, constant: Constant) -> SmoothSpec:
     by_nodes = () if by is None or isinstance(by, Keyword) else (by,)
     arguments = Arguments(label, named, constant)
     link = arguments.each("id", arguments.vector("id"), 1, None)[0]
+    margins = _margins(call.function, arguments, len(variables))
     return SmoothSpec(
         function=call.function,
         label=label,
         expressions=(*covariates, *by_nodes),
         variables=variables,
         by=deparse(by_nodes[0]) if by_nodes else None,
-        margins=_margins(call.function, arguments, len(variables)),
+        margins=margins,
         by_values=arguments.each("np", arguments.flags("np"), 1, True)[0],
         sp=arguments.numbers("sp"),
         link=None if link is None else str(link).removesuffix(".0"),
         point=_point(arguments, variables),
+        shaping=read_shaping(call.function, [margin.code for margin in margins], arguments),
     )
 
 
@@ -135,7 +143,7 @@ def _margins(function: str, arguments: Arguments, n_variables: int) -> tuple[Mar
         raise arguments.refusal("k", "positive")
     fixed = arguments.each("fx", arguments.flags("fx"), count, False)
     if not tensor:
-        m, xt = arguments.integers("m"), arguments.value("xt")
+        m, xt = arguments.integers("m") or arguments.integers("order"), arguments.value("xt")
         return (MarginSpec(codes[0], n_variables, ks[0], m, xt, fixed[0]),)
     orders = [arguments.integers("m", elements(m)) for m in arguments.vector("m")]
     xt = arguments.value("xt")

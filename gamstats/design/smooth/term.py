@@ -11,6 +11,7 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.variables import Factor, Variable
 from gamstats.errors import GamstatsError
 from gamstats.matrix.blocks import Block
+from gamstats.penalties.penalty import Penalty, Regularizer, Tuning
 from gamstats.smooths.basis import Columns, Covariate
 from gamstats.smooths.penalty import SmoothPenalty
 
@@ -28,6 +29,7 @@ class Smooth:
     basis : the functions before constraints.
     transform : absorbs the centring or point constraint.
     keep : the columns left, after that, where the smooth overlaps another.
+    splits : its shape and any penalty on jumps, on the coefficients of `basis`.
     """
 
     label: str
@@ -40,6 +42,19 @@ class Smooth:
     basis: Columns
     transform: FloatArray | None = None
     keep: IntArray | None = None
+    splits: tuple[tuple[Penalty, Tuning], ...] = ()
+
+    @property
+    def regularizers(self) -> tuple[Regularizer, ...]:
+        if not self.splits:
+            return ()
+        size = self.splits[0][0].matrix.shape[1]
+        transform = np.eye(size) if self.transform is None else self.transform
+        transform = transform if self.keep is None else transform[:, self.keep]
+        return tuple(
+            Regularizer(self.label, self.columns, penalty.transformed(transform), tuning)
+            for penalty, tuning in self.splits
+        )
 
     @property
     def n_columns(self) -> int:

@@ -23,6 +23,7 @@ def checked_fit(fit: object, function: str) -> Fit:
 def unpenalized_fit(fit: object, function: str) -> Fit:
     """A fit whose submodels are found by leaving out columns."""
     found = checked_fit(fit, function)
+    found.require_regular(function)
     if found.is_additive or found.recipe.specials:
         raise GamstatsError(
             f"{function} needs an unpenalised fit, because a smooth's degrees of freedom change "

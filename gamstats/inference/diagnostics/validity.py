@@ -21,7 +21,9 @@ def any_fit(fit: object, function: str) -> Fit:
 
 def checked_fit(fit: object, function: str) -> Fit:
     """The fit, provided that its estimate is a smooth function of the data."""
-    return any_fit(fit, function)
+    checked = any_fit(fit, function)
+    checked.require_regular(function)
+    return checked
 
 
 def is_exact(fit: Fit) -> bool:

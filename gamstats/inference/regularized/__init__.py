@@ -1,0 +1,1 @@
+"""Reports of fits with penalty splits or robust losses, and of lasso paths."""

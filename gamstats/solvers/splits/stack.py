@@ -1,0 +1,126 @@
+"""All of a model's penalties as one function Σ λ_j g_j(v_j) of the stacked v = Dβ."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from gamstats.arrays import BoolArray, FloatArray
+from gamstats.penalties.penalty import Penalty
+
+# From this size on, a D that is mostly zeros is worth scipy.sparse's overhead.
+_SPARSE_FROM = 60_000
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """An infinite strength holds a penalty's v at zero, and a strength of zero leaves it free.
+
+    Attributes
+    ----------
+    spans : each penalty's rows.
+    matrix : D, over all the coefficients.
+    operator, adjoint : D and Dᵀ again, dense or sparse, for products.
+    """
+
+    penalties: tuple[Penalty, ...]
+    strengths: tuple[float, ...]
+    spans: tuple[slice, ...]
+    matrix: FloatArray
+    operator: Any
+    adjoint: Any
+
+    @classmethod
+    def of(cls, penalties: Sequence[Penalty], strengths: Sequence[float], p: int) -> Stack:
+        """The penalties' matrices must each have all p columns."""
+        matrix = np.concatenate([np.empty((0, p)), *(penalty.matrix for penalty in penalties)])
+        edges = accumulate((len(penalty.matrix) for penalty in penalties), initial=0)
+        spans = tuple(slice(*pair) for pair in pairwise(edges))
+        operator, adjoint = matrix, matrix.T
+        if matrix.size > _SPARSE_FROM and np.count_nonzero(matrix) < matrix.size / 20:
+            from scipy.sparse import csr_array
+
+            operator, adjoint = csr_array(matrix), csr_array(matrix.T)
+        return cls(tuple(penalties), tuple(strengths), spans, matrix, operator, adjoint)
+
+    def with_strength(self, index: int, strength: float) -> Stack:
+        strengths = (*self.strengths[:index], strength, *self.strengths[index + 1 :])
+        return replace(self, strengths=strengths)
+
+    def scaled(self, factor: float) -> Stack:
+        return replace(self, strengths=tuple(factor * strength for strength in self.strengths))
+
+    def _finite(self) -> Iterator[tuple[Penalty, float, slice]]:
+        parts = zip(self.penalties, self.strengths, self.spans, strict=True)
+        return (part for part in parts if 0 < part[1] < math.inf)
+
+    def _held(self) -> Iterator[slice]:
+        return (
+            s
+            for s, strength in zip(self.spans, self.strengths, strict=True)
+            if strength == math.inf
+        )
+
+    def value(self, v: FloatArray) -> float:
+        return sum(strength * penalty.value(v[span]) for penalty, strength, span in self._finite())
+
+    def prox(self, target: FloatArray, rho: FloatArray) -> FloatArray:
+        v = target.copy()
+        for penalty, strength, span in self._finite():
+            v[span] = penalty.prox(target[span], strength / rho[span])
+        for span in self._held():
+            v[span] = 0.0
+        return v
+
+    def pinned(self, v: FloatArray) -> BoolArray:
+        pinned = np.zeros(len(v), dtype=np.bool_)
+        for penalty, _, span in self._finite():
+            pinned[span] = penalty.pinned(v[span])
+        for span in self._held():
+            pinned[span] = True
+        return pinned
+
+    def weights(self, v: FloatArray) -> FloatArray:
+        """The w for which the gradient is wv in the rows that are not pinned."""
+        weights = np.zeros(len(v))
+        for penalty, strength, span in self._finite():
+            weights[span] = strength * penalty.weights(v[span])
+        return weights
+
+    def gram(self, weights: FloatArray) -> FloatArray:
+        """Dᵀdiag(w)D."""
+        if self.operator is not self.matrix:
+            return np.asarray(((self.adjoint * weights) @ self.operator).toarray())
+        rows = self.matrix[weights != 0]
+        return np.asarray((rows.T * weights[weights != 0]) @ rows)
+
+    def hessian(self, v: FloatArray, rho: FloatArray | None = None) -> FloatArray:
+        """The Hessian in β of the Moreau envelope at `rho`, or without it of the smooth part."""
+        diagonal = np.zeros(len(v)) if rho is None else rho * self.pinned(v)
+        total: FloatArray | float = 0.0
+        for penalty, strength, span in self._finite():
+            step = np.zeros(len(v[span])) if rho is None else strength / rho[span]
+            if (bend := penalty.bend(v[span], step)) is None:
+                continue
+            if bend.ndim == 1:
+                diagonal[span] += strength * bend
+            else:
+                total = total + strength * (penalty.matrix.T @ bend @ penalty.matrix)
+        return self.gram(diagonal) + total
+
+    def stiffness(self, curvatures: FloatArray) -> FloatArray:
+        """The curvature along each row of D of a loss with this diagonal Hessian."""
+        known = curvatures > 0
+        variances = np.divide(1, curvatures, out=np.zeros(len(known)), where=known)
+        spread = np.asarray((self.operator * self.operator) @ variances)
+        for span in self.spans:
+            # A row that the data say nothing about is treated as a typical one.
+            part = spread[span]
+            part[part == 0] = np.median(part[part > 0]) if part.any() else 1.0
+        shared = (p.shared(1 / spread[s]) for p, s in zip(self.penalties, self.spans, strict=True))
+        return np.concatenate([np.empty(0), *shared])
