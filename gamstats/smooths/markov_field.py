@@ -96,6 +96,8 @@ def _given_structure(
         names = tuple(map(region_name, getattr(table, "columns", levels)))
         return names, given_penalty(table, len(names), f"{request.label}: xt$penalty").matrix
     given = extras.get("nb", extras.get("polys"))
+    if isinstance(given, list | tuple) and len(given) == len(levels):
+        given = dict(zip(levels, given, strict=True))
     if not isinstance(given, Mapping):
         raise request.refusal(
             "bs='mrf' needs the neighbours of each region. Write xt=list(nb=nb) and pass "

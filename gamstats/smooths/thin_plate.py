@@ -7,7 +7,6 @@ eigenvectors, among which the coefficients must be orthogonal to the polynomials
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -64,11 +63,11 @@ class ThinPlateSpline(Basis):
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
         d = len(request.covariates)
         order = _order(request)
-        powers = _powers(d, order)
-        free = len(powers)
+        free = math.comb(order + d - 1, d)
         k = dimension(request, free + 1, free + _PENALISED_DEFAULT[min(d, 3) - 1])
         shift = np.array([covariate.numbers.mean() for covariate in request.covariates])
         knots = _knots(request, shift, k, free + 1)
+        powers = _powers(d, order)
         weights, wiggliness = _truncate(request.label, knots, order, powers, k)
         unscaled = cls((), free, order, shift, knots, weights, powers, np.ones(free))
         columns = unscaled.block(request.covariates).values
@@ -143,8 +142,11 @@ def _order(request: BasisRequest) -> int:
 
 
 def _powers(d: int, order: int) -> IntArray:
-    rows = itertools.product(range(order), repeat=d)
-    return np.array([row[::-1] for row in rows if sum(row) < order])
+    """The exponents that sum to less than `order`, the first varying fastest."""
+    rows: list[tuple[int, ...]] = [()]
+    for _ in range(d):
+        rows = [(power, *row) for row in rows for power in range(order - sum(row))]
+    return np.array(rows)
 
 
 def _points(covariates: Sequence[Covariate], shift: FloatArray) -> FloatArray:

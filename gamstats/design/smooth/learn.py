@@ -6,12 +6,14 @@ that come in partitions can be summarised one partition at a time.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
+from gamstats.design.limits import check_fits
 from gamstats.design.smooth.spec import SmoothSettings, SmoothSpec
 from gamstats.design.smooth.term import Smooth
 from gamstats.design.variables import Factor, Variable
@@ -28,6 +30,9 @@ def learn_columns(
     spec: SmoothSpec, covariates: tuple[Covariate, ...], settings: SmoothSettings
 ) -> tuple[Columns, Block]:
     """The smooth's basis, and its block at the covariates."""
+    size = math.prod(margin.k or 1 for margin in spec.margins)
+    if len(spec.margins) > 1:
+        check_fits(size * size, f"{spec.label} has {size:,} coefficients", "Lower k.")
     knots = {} if settings.knots is None else settings.knots
     margins, first = [], 0
     for margin in spec.margins:

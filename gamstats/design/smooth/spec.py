@@ -10,7 +10,7 @@ from gamstats.design.smooth.arguments import Arguments, Constant, elements
 from gamstats.design.smooth.shaping import SHAPING_ARGUMENTS, Shaping, read_shaping
 from gamstats.errors import GamstatsError, suggestion
 from gamstats.formula.deparse import deparse
-from gamstats.formula.syntax import Call, Keyword, Node, error_at
+from gamstats.formula.syntax import Call, Keyword, Node, Number, Text, error_at
 from gamstats.smooths.basis import BASES
 
 _COMMON = ("k", "bs", "m", "by", "fx", "xt", "id", "sp", "pc")
@@ -125,6 +125,8 @@ def _check_call(call: Call, label: str, variables: tuple[str, ...]) -> None:
             )
         if name is not None and call.names.count(name) > 1:
             raise error_at(node, f"{label}: {name} is given twice. Give it once.")
+        if name is None and isinstance(node, Number | Text):
+            raise error_at(node, f"{label}: options need their names, as in s(x, k=5, bs='cr').")
     if not variables or "." in variables:
         raise error_at(call, f"{label} needs its covariates by name, as in {call.function}(x).")
     if len(set(variables)) < len(variables):

@@ -9,7 +9,7 @@ import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.variables import Factor, Variable
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, listed, warn
 from gamstats.matrix.blocks import Block
 from gamstats.penalties.penalty import Penalty, Regularizer, Tuning
 from gamstats.smooths.basis import Columns, Covariate
@@ -81,10 +81,23 @@ class Smooth:
 
     def curve(self, variables: Mapping[str, Variable]) -> Block:
         """The columns as if `by` were 1, or at this smooth's level, on every row."""
-        block = self.basis.block(covariates_of(self.label, self.variables, variables))
+        covariates = covariates_of(self.label, self.variables, variables)
+        block = self.basis.block(covariates)
+        for position, covariate in enumerate(covariates):
+            self._warn_of_new_levels(covariate, self.basis.levels_of(position))
         if self.transform is not None:
             block = block.transformed(self.transform)
         return block if self.keep is None else block.select(self.keep)
+
+    def _warn_of_new_levels(self, covariate: Covariate, known: tuple[str, ...] | None) -> None:
+        if known is None or covariate.levels is None or covariate.levels == known:
+            return
+        if len(new := np.unique(covariate.values[covariate.codes(known) < 0])):
+            names = listed(covariate.levels[code] for code in new.tolist())
+            warn(
+                f"{covariate.name} has levels that the fit has not seen ({names}), so {self.label} "
+                f"is zero for them. To leave it out for every row, use exclude={self.label!r}."
+            )
 
     def block(self, variables: Mapping[str, Variable]) -> Block:
         """The smooth's columns of the model matrix, for complete rows."""

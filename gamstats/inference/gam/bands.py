@@ -12,8 +12,8 @@ from gamstats.errors import one_of
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.covariance import own_covariance
 from gamstats.inference.distributions import checked_level, critical_t
-from gamstats.inference.gam.selection import checked_count
 from gamstats.inference.gam.smooth_tests import matrix_root
+from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.matrix.blocks import Block
 from gamstats.matrix.design import Design
 
@@ -38,12 +38,12 @@ class Bands:
         interval: str,
         unconditional: bool,
         n_sim: int,
-        seed: int | None,
+        seed: Seed,
     ) -> Bands:
         kind = one_of("interval", interval, ("confidence", "simultaneous"))
         draws = checked_count("n_sim", n_sim) if kind == "simultaneous" else None
         covariance = own_covariance(fit, unconditional)
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         return cls(fit.estimate.beta, covariance, checked_level(level), draws, rng)
 
     def around(self, blocks: list[Block], columns: IntArray, name: str) -> dict[str, FloatArray]:

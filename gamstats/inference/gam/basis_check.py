@@ -13,14 +13,15 @@ from gamstats.design.smooth import Smooth
 from gamstats.design.variables import Numeric, Variable
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.heading import smooth_edf
-from gamstats.inference.gam.selection import checked_count, with_smooths
+from gamstats.inference.gam.selection import with_smooths
+from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.tables.report import TableReport
 
 _NEIGHBOURS = 3
 
 
 def k_check(
-    fit: AdditiveFit, subsample: int = 5000, n_rep: int = 400, *, seed: int | None = None
+    fit: AdditiveFit, subsample: int = 5000, n_rep: int = 400, *, seed: Seed = None
 ) -> TableReport:
     """Test each smooth's basis dimension (Wood 2017, 5.9).
 
@@ -50,7 +51,7 @@ def k_check(
     """
     smooths = with_smooths(fit, "k_check")
     subsample, n_rep = checked_count("subsample", subsample, 5), checked_count("n_rep", n_rep)
-    rng, n = np.random.default_rng(seed), fit.design.n_rows
+    rng, n = generator(seed), fit.design.n_rows
     rows = np.arange(n) if n <= subsample else rng.choice(n, subsample, replace=False)
     residuals, frame = fit.deviance_residuals[rows], fit.model.frame.variables
     table = []

@@ -12,6 +12,7 @@ from gamstats.arrays import FloatArray
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.basis_check import k_check
 from gamstats.inference.gam.selection import require_gam
+from gamstats.inference.randomness import Seed
 from gamstats.inference.reading.heading import warning_lines
 from gamstats.tables.layouts import coefficient_table
 from gamstats.tables.numbers import format_number
@@ -37,7 +38,7 @@ class GamCheck(Report):
         return self.k_table.copy()
 
 
-def check_report(fit: AdditiveFit, k_sample: int, k_rep: int, seed: int | None) -> GamCheck:
+def check_report(fit: AdditiveFit, k_sample: int, k_rep: int, seed: Seed) -> GamCheck:
     require_gam(fit, "gam_check")
     table = pd.DataFrame(columns=["k'", "edf", "k-index", "p-value"], dtype=float)
     if fit.recipe.smooths:

@@ -18,6 +18,7 @@ from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.bands import Bands
 from gamstats.inference.gam.grid import points_for, stacked, tidy
 from gamstats.inference.gam.selection import selected, term_label, with_smooths
+from gamstats.inference.randomness import Seed
 from gamstats.matrix.blocks import Block, Dense
 
 
@@ -32,7 +33,7 @@ def difference_smooths(
     interval: str = "confidence",
     unconditional: bool = False,
     n_sim: int = 10_000,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> pd.DataFrame:
     """Compare the smooths of each pair of levels of a factor `by`.
 

@@ -16,6 +16,7 @@ from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.bands import Bands
 from gamstats.inference.gam.grid import covariate_range, points_for, stacked, tidy
 from gamstats.inference.gam.selection import selected, with_smooths
+from gamstats.inference.randomness import Seed
 from gamstats.matrix.blocks import Block, Dense
 
 # For each order, a central difference's weights, and its step as a share of the range.
@@ -33,7 +34,7 @@ def smooth_estimates(
     unconditional: bool = False,
     overall_uncertainty: bool = False,
     n_sim: int = 10_000,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> pd.DataFrame:
     """Evaluate smooths, on the scale of the link, with standard errors and bands.
 
@@ -92,7 +93,7 @@ def derivatives(
     interval: str = "confidence",
     unconditional: bool = False,
     n_sim: int = 10_000,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> pd.DataFrame:
     """Evaluate the first or second derivatives of smooths, with standard errors and bands.
 

@@ -14,7 +14,7 @@ from gamstats.design.smooth import Smooth
 from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError
 from gamstats.fitting.additive import AdditiveFit
-from gamstats.inference.gam.selection import checked_count
+from gamstats.inference.randomness import checked_count
 
 # Points along each axis, for one, two and more continuous covariates.
 _DEFAULT_POINTS = (100, 30, 10)
@@ -30,15 +30,16 @@ def points_for(fit: AdditiveFit, smooth: Smooth, data: Any, n: int | None) -> di
     """The smooth's covariates in `data`, or else on a grid whose first axis varies fastest."""
     if data is not None:
         return {name: _given(fit, name, data) for name in smooth.variables}
-    count = _DEFAULT_POINTS[min(len(smooth.continuous), 3) - 1] if n is None else n
+    count = (
+        _DEFAULT_POINTS[min(len(smooth.continuous), 3) - 1] if n is None else checked_count("n", n)
+    )
     axes: list[Variable] = []
     for position, name in enumerate(smooth.variables):
         if (levels := smooth.basis.levels_of(position)) is not None:
             axes.append(Factor(np.arange(len(levels), dtype=np.int32), levels))
         else:
-            axes.append(
-                Numeric(np.linspace(*covariate_range(fit, name), checked_count("n", count)))
-            )
+            grid = np.linspace(*covariate_range(fit, name), count)
+            axes.append(Numeric(grid, kind=fit.model.frame.variables[name].kind))
     cells = np.indices([len(axis) for axis in axes[::-1]]).reshape(len(axes), -1)[::-1]
     return {name: a.take(at) for name, a, at in zip(smooth.variables, axes, cells, strict=True)}
 
@@ -59,6 +60,8 @@ def tidy(
     for name, variable in points.items():
         clashes = name in labels or name in results
         values = to_array(variable)
+        if variable.kind == "date":
+            values = pd.to_datetime(values, unit="D")
         columns[name + "_" * clashes] = values if values.ndim == 1 else values[:, 0]
     return pd.DataFrame(columns | dict(results))
 

@@ -12,9 +12,10 @@ from gamstats.errors import GamstatsError, one_of
 from gamstats.families.response import Response
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.covariance import own_covariance
-from gamstats.inference.gam.selection import checked_count, require_gam
+from gamstats.inference.gam.selection import require_gam
 from gamstats.inference.gam.smooth_tests import matrix_root
 from gamstats.inference.prediction.rows import TargetRows
+from gamstats.inference.randomness import Seed, checked_count, generator
 
 _KINDS = ("response", "fitted", "link", "coefficients")
 
@@ -27,7 +28,7 @@ def posterior_samples(
     kind: str = "response",
     weights: Any = None,
     unconditional: bool = False,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> pd.DataFrame:
     """Draw coefficients from their normal posterior, and what follows from each draw.
 
@@ -59,7 +60,7 @@ def posterior_samples(
     (100, 3)
     """
     require_gam(fit, "posterior_samples")
-    kind, n, rng = one_of("kind", kind, _KINDS), checked_count("n", n), np.random.default_rng(seed)
+    kind, n, rng = one_of("kind", kind, _KINDS), checked_count("n", n), generator(seed)
     if weights is not None and kind != "response":
         raise GamstatsError(f"weights bear only on kind='response'. Leave them out for {kind!r}.")
     if data is not None and kind == "coefficients":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Integral
 
 import numpy as np
 
@@ -59,9 +58,3 @@ def term_label(smooth: Smooth) -> str:
 def _stems(smooth: Smooth) -> list[str]:
     term = term_label(smooth)
     return [s.replace(" ", "") for s in (smooth.label, term, term.removesuffix(f":{smooth.by}"))]
-
-
-def checked_count(name: str, value: object, least: int = 1) -> int:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise GamstatsError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg import lapack, qr
 
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.inference.distributions import f_p
@@ -30,9 +30,12 @@ def matrix_root(matrix: FloatArray) -> FloatArray:
     """A square R with RᵀR equal to a positive semi-definite matrix, however that is scaled."""
     sizes = np.sqrt(np.diag(matrix).clip(0))
     inverse = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
-    values, vectors = np.linalg.eigh(matrix * np.outer(inverse, inverse))
-    values[values < len(values) * _EPSILON * values[-1]] = 0.0
-    return np.asarray((vectors * np.sqrt(values)).T * sizes)
+    unit = matrix * np.outer(inverse, inverse)
+    np.fill_diagonal(unit, sizes > 0)
+    root, pivots, rank, _ = lapack.dpstrf(unit, overwrite_a=True)
+    root = np.triu(root)
+    root[rank:] = 0.0
+    return np.asarray(root[:, np.argsort(pivots)] * sizes)
 
 
 def wald_test(
@@ -82,10 +85,7 @@ def variance_component_test(
     """
     if random.any():
         across = gram[random]
-        gram = (
-            gram
-            + across.T @ np.linalg.pinv(penalty[np.ix_(random, random)], hermitian=True) @ across
-        )
+        gram = gram + across.T @ _solved(penalty[np.ix_(random, random)], across)
     tested = np.zeros(len(coef), dtype=bool)
     tested[columns] = True
     estimable = np.diag(unscaled) > 0
@@ -106,6 +106,13 @@ def variance_component_test(
         return UNTESTED
     p_value = float(np.clip(_tail(statistic, weights, df_residual), 0, 1))
     return SmoothTest(statistic, len(weights), p_value)
+
+
+def _solved(precision: FloatArray, right: FloatArray) -> FloatArray:
+    diagonal = precision.diagonal()
+    if np.count_nonzero(precision) == np.count_nonzero(diagonal) == len(diagonal):
+        return right / diagonal[:, None]
+    return np.linalg.pinv(precision, hermitian=True) @ right
 
 
 def _tail(statistic: float, weights: FloatArray, df_residual: float) -> float:

@@ -108,6 +108,8 @@ def test_regions_may_be_named_drawn_or_without_data():
         ("s(Wind, fx='yes')", "fx must be TRUE or FALSE"),
         ("s(Wind, sp=c(1, 2))", "sp has 2 values"),
         ("s(Wind, Wind)", "repeats a covariate"),
+        ("s(Wind, 5)", "options need their names"),
+        ("te(Wind, Temp, Solar.R, Day, k=28)", "614,656 coefficients.*Lower k"),
         ("s(k=4)", "needs its covariates"),
         ("s(Month)", "Month has only 5 distinct values.*k=5 or less"),
         ("s(I(0 * Wind))", "only 1 distinct value,.*linear term"),
@@ -152,3 +154,19 @@ def test_adjusted_and_unused_arguments_are_reported():
         build("Ozone ~ s(Wind, k=2)")
     with pytest.warns(GamstatsWarning, match="'wind' are not used.*'Wind'"):
         build("Ozone ~ s(Wind)", knots={"wind": [0, 1]})
+
+
+@pytest.mark.parametrize("term", ["s(Diet, bs='re')", "s(Time, Diet, bs='fs', k=4)"])
+def test_a_new_level_of_a_random_effect_is_zero_with_a_warning(term):
+    recipe = build(f"weight ~ {term}", CHICKS).recipe
+    with pytest.warns(GamstatsWarning, match=r"has not seen \(9\)"):
+        rows = recipe.replay(pd.DataFrame({"Time": 3, "Diet": ["9", "2"]})).design.to_array()
+    assert rows[:, 1:].any(axis=1).tolist() == [False, True]
+
+
+def test_factor_smooths_span_a_curve_for_each_level_with_shared_penalties():
+    model = build("weight ~ s(Time, Diet, bs='fs', k=4, xt='cr') - 1", CHICKS)
+    columns = model.design.to_array()
+    separate = build("weight ~ Diet + s(Time, by=Diet, k=4, bs='cr')", CHICKS).design.to_array()
+    np.testing.assert_allclose(columns @ np.linalg.lstsq(columns, separate)[0], separate, atol=1e-9)
+    assert [penalty.rank for penalty in model.recipe.smooths[0].penalties] == [8, 4, 4]

@@ -136,3 +136,9 @@ def test_samples_follow_from_the_coefficients_with_the_offset():
 def test_refusals(fitted_gam, tool, model, options, message):
     with pytest.raises(GamstatsError, match=message):
         tool(fitted_gam(model), **options)
+
+
+def test_a_grid_of_dates_holds_dates():
+    days = pd.date_range("2020-01-01", periods=21)
+    fit = gam("y ~ s(day)", {"y": np.sin(np.arange(21.0) / 3), "day": days})
+    assert smooth_estimates(fit, n=3)["day"].tolist() == days[::10].tolist()
