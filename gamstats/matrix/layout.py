@@ -101,7 +101,9 @@ def _write_own(block: Banded, cells: FloatArray, out: FloatArray) -> None:
     if block.width > 1:
         at = _cell_positions(block.size, block.width)
         raw = np.bincount(at.ravel(), cells[: len(at)].ravel(), block.size**2)
-        out[:] = block.from_raw(block.from_raw(raw.reshape(block.size, block.size)).T)
+        out[:] = block.from_raw(
+            block.from_raw(np.asarray(raw, np.float64).reshape(block.size, -1)).T
+        )
     elif block.transform is None:
         np.fill_diagonal(out, block.from_raw(cells[:, 0]))
     else:

@@ -16,6 +16,7 @@ from gamstats.families.registry import FamilyLike, as_family
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.penalized import estimate_penalized
+from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.fitting.remarks import remarks, with_limits
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.gam.comparison import compare_gams
@@ -34,6 +35,8 @@ _METHODS = ("GCV.Cp", "REML", "ML")
 @dataclass(frozen=True, eq=False, repr=False)
 class GAM(AdditiveMethods):
     """A generalised additive model, as `gam` and `bam` return it, with mgcv's components."""
+
+    estimate: PenalizedEstimate
 
     def describe(self) -> list[Part]:
         return list(printed_gam(self))

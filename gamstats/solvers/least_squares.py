@@ -19,7 +19,8 @@ _MOST_REFINEMENTS = 6
 def least_squares(problem: Problem, at: Linearization) -> Solution:
     """Solve a Gaussian problem with the identity link, no penalty and no aliased column."""
     step = scoring_step(problem, at)
-    factor, beta = step.factor, at.origin + step.change
+    factor = step.factor
+    beta: FloatArray = at.origin + step.change
     if problem.rows.template.diagonal or factor.conditioning() > _DOUBLE_PRECISION_SUFFICES:
         beta = beta + factor.solve(problem.rows.total(residual_sums, beta)[1])
     else:

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -36,16 +35,14 @@ class Quadratic:
         total = float(self.diagonal @ (beta * beta))
         return total if self.root is None else total + float(np.square(self.root @ beta).sum())
 
-    @cached_property
-    def _dense_part(self) -> FloatArray | None:
-        return None if self.root is None else self.root.T @ self.root
-
     def factor_with(self, gram: FloatArray, diagonal: slice | None) -> Factorization | None:
         """Factorise `gram` + S. `diagonal` names a diagonal block of `gram`."""
         if self.root is None:
             return factorize(gram, diagonal, self.diagonal)
         spoilt = diagonal is not None and self.root[:, diagonal].any()
-        return factorize(gram + self._dense_part, None if spoilt else diagonal, self.diagonal)
+        return factorize(
+            gram + self.root.T @ self.root, None if spoilt else diagonal, self.diagonal
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +90,7 @@ class Problem:
         if not self.family.canonical:
             gram = self.rows.total(_hessian_sums, self.family, at.origin)[0]
         factor = self.factor(gram)
-        return factor and (gram, factor)
+        return None if factor is None else (gram, factor)
 
     def objective(self, at: Linearization) -> float:
         """The penalised deviance: twice the objective."""

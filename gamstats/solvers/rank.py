@@ -42,7 +42,7 @@ def _chunk_triangle(chunk: Chunk, weighting: Weighting, args: tuple[Any, ...]) -
     weights, weighted = weighting(chunk, *args)
     roots = np.sqrt(weights)
     right = np.divide(weighted, roots, out=np.zeros(len(roots)), where=roots > 0)
-    upper = np.zeros((chunk.design.n_columns + 1,) * 2)
+    upper: FloatArray = np.zeros((chunk.design.n_columns + 1,) * 2)
     for at, slab in chunk.design.slabs():
         slab *= roots[at, None]
         upper = _upper_of(np.block([[slab, right[at, None]], [upper]]))
@@ -55,7 +55,7 @@ def _stacked(first: Sums, second: Sums) -> Sums:
 
 def _upper_of(matrix: FloatArray) -> FloatArray:
     width = matrix.shape[1]
-    return np.triu(lapack.dgeqrf(matrix, lwork=64 * width + 1)[0][:width])
+    return np.asarray(np.triu(lapack.dgeqrf(matrix, lwork=64 * width + 1)[0][:width]))
 
 
 def independent_columns(upper: FloatArray, tol: float) -> IntArray:

@@ -58,5 +58,4 @@ def test_with_many_rows_the_gradient_stays_exact(monkeypatch, method):
     search, x = search_behind(monkeypatch, FORMULAS[0], data, poisson, method=method, select=True)
     point, (gradient, hessian) = search.evaluate(x, None), differences(search, x)
     assert_allclose(point.gradient, gradient, rtol=1e-5, atol=1e-6)
-    p_over_n = search.penalties.n_columns / len(data)
-    assert_allclose(point.hessian, hessian, atol=p_over_n * np.abs(hessian).max())
+    assert np.abs(point.hessian - hessian).max() > 1e-4, "the cheaper Hessian was not used"

@@ -94,4 +94,4 @@ def with_information(mode: Mode) -> Mode | None:
     problem = Problem(mode.rows, mode.family, mode.quadratic)
     gram = problem.linearize(mode.beta).gram
     factor = problem.factor(gram)
-    return factor and replace(mode, gram=gram, factor=factor)
+    return None if factor is None else replace(mode, gram=gram, factor=factor)

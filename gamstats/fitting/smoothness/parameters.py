@@ -108,6 +108,4 @@ def first_sp(spans: Sequence[PenalizedSpan], information: FloatArray) -> FloatAr
         return np.array(sp)
     factors = 10.0 ** np.arange(-6, 7)
     freedom = (1 / (1 + np.outer(factors, total[both] / information[both]))).mean(axis=1)
-    return np.asarray(
-        np.array(sp) * factors[max(np.count_nonzero(freedom >= _FIRST_FREEDOM), 1) - 1]
-    )
+    return np.asarray(np.array(sp) * factors[max(int((freedom >= _FIRST_FREEDOM).sum()), 1) - 1])

@@ -53,8 +53,8 @@ class Search:
         quadratic = self.penalties.total(sp)
         if self.ridge is not None:
             quadratic = Quadratic(quadratic.diagonal + self.ridge, quadratic.root)
-        mode = self.modes.find(family, quadratic, near and near.state[0])
-        found = mode and self.criterion.assess(mode, sp)
+        mode = self.modes.find(family, quadratic, near.state[0] if near else None)
+        found = self.criterion.assess(mode, sp) if mode else None
         if mode is None or found is None or not np.isfinite(found.value + found.hessian.sum()):
             return None
         gradient, hessian = found.gradient @ self.jacobian, self.jacobian.T @ found.hessian

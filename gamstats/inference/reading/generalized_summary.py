@@ -92,6 +92,7 @@ class GeneralizedSummary(Summary):
             *missing_rows_lines(self.fit),
             f"AIC: {format_number(self.aic, 5)}",
             "",
+            *["Type of estimator: Firth's bias-reducing adjusted scores"] * self.fit.settings.firth,
             f"Number of {method} iterations: {self.iter}",
             *self._correlation_parts(),
             *warning_lines(self.fit),
