@@ -69,6 +69,8 @@ case("Gamma", "mtcars", glm(mpg ~ wt + hp + drat, data = d, family = Gamma(link 
   traces = alist(step(m, ~ . + qsec + am)))
 case("Gaussian", "mtcars", glm(mpg ~ wt + hp + drat, data = d, weights = carb),
   alist(drop1(m, test = "Chisq")), traces = alist(step(m)))
+case("negative binomial", "quine", glm.nb(Days ~ Sex, data = d),
+  numbers = alist(extractAIC(m)), traces = alist(step(m, ~ Sex + Age + Eth + Lrn)))
 case("saturated", "warpbreaks", glm(breaks ~ tension, data = d, family = poisson, subset = breaks == 10 & wool == "A" | breaks == 70),
   numbers = alist(summary(m)$coefficients))
 case("profiles", "birthwt", glm(low ~ lwt + smoke + ht, data = d, family = binomial(link = "probit")),

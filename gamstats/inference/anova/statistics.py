@@ -12,6 +12,7 @@ import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError, warn
+from gamstats.families.exponential import ExponentialFamily
 from gamstats.families.gaussian import gaussian
 from gamstats.families.response import Response
 from gamstats.fitting.estimate import Settings
@@ -22,11 +23,19 @@ from gamstats.matrix.design import Design
 from gamstats.solvers.rows import LocalRows
 
 
+def row_scores(fit: Fit) -> FloatArray:
+    """What each row of the design is multiplied by to give its score, at dispersion one."""
+    if not isinstance(fit.family, ExponentialFamily):
+        return fit.family.working(fit.response, fit.eta).score
+    # As in R, with the weights of the last iteration but one.
+    return np.where(fit.working_weights > 0, fit.working_weights * fit.working_residuals, 0.0)
+
+
 def score_statistic(small: Fit, large: Design) -> float:
     """How much of the small fit's working residuals the large design explains."""
     _refuse_entangled(small)
     weights = small.working_weights
-    residuals = np.where(weights > 0, small.working_residuals, 0.0)
+    residuals = np.divide(row_scores(small), weights, out=np.zeros(len(weights)), where=weights > 0)
     return max(float(weights @ residuals**2) - unexplained(large, residuals, weights), 0.0)
 
 

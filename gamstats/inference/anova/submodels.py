@@ -149,7 +149,7 @@ class Projections:
         if self._last is None or self._last[0] is not columns:
             rotation = _Rotation(self.upper, columns)
             if (np.abs(rotation.factor.upper.diagonal()) <= self.limits[columns]).any():
-                kept = columns[independent_columns(self.upper[:, columns], self.tol)]
+                kept = columns[independent_columns(rotation.factor.upper, self.tol)]
                 rotation = _Rotation(self.upper, kept)
             self._last = columns, rotation
         return self._last[1]

@@ -18,6 +18,7 @@ from gamstats.design.values import as_factor
 from gamstats.errors import GamstatsError, listed, one_of
 from gamstats.fitting.fit import Fit, LinearFit
 from gamstats.formula.formula import as_formula
+from gamstats.inference.anova.statistics import row_scores
 
 # The power of 1 / (1 − leverage) that each type applies, given leverages over their mean.
 _POWERS: dict[str, Callable[[FloatArray], Any]] = {
@@ -34,7 +35,7 @@ _BATCH_ELEMENTS = 1 << 20
 def robust_covariance(fit: Fit, kind: str) -> FloatArray:
     kind = one_of("type", kind, ("const", "HC", "HC0", "HC1", *_POWERS))
     n, df_residual = fit.estimate.n_observed, _df_residual(fit)
-    squares = _multipliers(fit) ** 2
+    squares = row_scores(fit) ** 2
     if kind == "const":
         squares = (fit.response.weights > 0) * squares.sum() / df_residual
     elif kind == "HC1":
@@ -61,7 +62,7 @@ def clustered_covariance(
     for size in range(1, len(groupings) + 1):
         for chosen in itertools.combinations(groupings, size):
             if multi0 and size == len(groupings) > 1:
-                part = fit.design.gram(_multipliers(fit) ** 2)
+                part = fit.design.gram(row_scores(fit) ** 2)
             else:
                 part = factor * _cluster_meat(fit, _crossed(chosen), kind, cadjust)
             meat += part if size % 2 else -part
@@ -78,11 +79,6 @@ def _df_residual(fit: Fit) -> float:
             "The fit has no residual degrees of freedom to estimate variances from."
         )
     return fit.estimate.df_residual
-
-
-def _multipliers(fit: Fit) -> FloatArray:
-    """What each row of the design is multiplied by to give its score."""
-    return np.where(fit.working_weights > 0, fit.working_weights * fit.working_residuals, 0.0)
 
 
 def _sandwich(fit: Fit, meat: FloatArray) -> FloatArray:
@@ -124,7 +120,7 @@ def _cluster_meat(fit: Fit, codes: IntArray, kind: str, cadjust: bool) -> FloatA
     if kind in _POWERS:
         scores = _corrected_scores(fit, codes, 0.5 if kind == "HC2" else 1.0)
         return np.asarray(sum(s.T @ s for s in scores) * factor * (count - 1) / count)
-    multipliers = _multipliers(fit)
+    multipliers = row_scores(fit)
     if codes.max() + 1 == len(codes):
         return fit.design.gram(factor * multipliers**2)
     sums = np.zeros((codes.max() + 1, fit.design.n_columns))
@@ -145,7 +141,7 @@ def _corrected_scores(fit: Fit, codes: IntArray, power: float) -> Iterator[Float
     lengths = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1.0))
     values, vectors = np.linalg.eigh(covariance / np.outer(lengths, lengths))
     whitening = lengths[:, None] * vectors * np.sqrt(np.maximum(values, 0))
-    raised = roots * _multipliers(fit)
+    raised = roots * row_scores(fit)
     inverse_roots = np.divide(1, roots, out=np.zeros(len(roots)), where=roots > 0)
     for members in _equal_clusters(codes, fit.design.n_columns):
         rows = fit.design.take(members.ravel()).to_array().reshape(*members.shape, -1)

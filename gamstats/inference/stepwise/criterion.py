@@ -44,7 +44,9 @@ class Criterion:
             likelihood = fit.log_likelihood - fit.estimate.n_observed * _log(ratio) / 2
         else:
             likelihood = as_fit(fit, design, model).log_likelihood
-        return 2 * (model.rank + fit.extra_df - likelihood) + (self.k - 2) * self.edf(model)
+        # As in MASS, a dispersion is counted but a parameter such as θ is not.
+        count = model.rank + fit.extra_df - len(fit.family.free_parameters)
+        return 2 * (count - likelihood) + (self.k - 2) * self.edf(model)
 
     def dispersion(self, model: Submodel, design: Design) -> float:
         if self.scale or self.fit.family.scale:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 from gamstats.design.model import ModelData
@@ -12,6 +12,7 @@ from gamstats.design.recipe import parametric_blocks
 from gamstats.design.term_columns import TermColumns, lay_out_terms
 from gamstats.errors import GamstatsError, one_of
 from gamstats.fitting.fit import Fit
+from gamstats.fitting.joint import estimate_jointly
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.scope import add_scope, drop_scope, scope_formula
 from gamstats.formula.terms import Term
@@ -20,6 +21,7 @@ from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.search import Pool, Scope, Search, TermList
 from gamstats.inference.stepwise.widening import widened
 from gamstats.matrix.design import Design
+from gamstats.solvers.rows import LocalRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +51,19 @@ class Plan:
 
     def search(self, k: float = 2.0, scale: float = 0.0) -> Search:
         """The search on `fit`. For another response, replace `fit` with a fit to that one."""
-        criterion = Criterion(self.fit, k, scale)
+        criterion, family = Criterion(self.fit, k, scale), self.fit.family
+        holds_parameters = family.free_parameters and family.orthogonal
+        renewed = partial(self._renewed, k=k, scale=scale) if holds_parameters else None
         if not self._coding_is_fixed:
-            return Search(self._recoded, self.scope, criterion)
+            return Search(self._recoded, self.scope, criterion, renewed)
         pool = self._pool(self.wide.design, self.wide.recipe.terms)
-        return Search(lambda _: pool, self.scope, criterion)
+        return Search(lambda _: pool, self.scope, criterion, renewed)
+
+    def _renewed(self, design: Design, k: float, scale: float) -> Search:
+        fit = self.fit
+        rows = LocalRows.of(design, fit.response, fit.model.offset)
+        family = estimate_jointly(rows, fit.family, fit.settings, check_separation=False).family
+        return replace(self, fit=replace(fit, family=family)).search(k, scale)
 
     @cached_property
     def _coding_is_fixed(self) -> bool:

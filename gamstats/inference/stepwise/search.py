@@ -97,25 +97,33 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """`pool_for` gives a pool that codes the terms as their own formula would: often just one."""
+    """`pool_for` gives a pool that codes the terms as their own formula would: often just one.
+
+    Where the family has parameters that moves hold fixed, `renewed` gives the search with their
+    estimates under the model just reached.
+    """
 
     pool_for: Callable[[TermList], Pool]
     scope: Scope
     criterion: Criterion
+    renewed: Callable[[Design], Search] | None = None
 
     def path(self, start: TermList, steps: int = 1000) -> Iterator[Stage]:
         """Each model visited. The last is the choice."""
-        stage, before = self._stage(start, None, None), math.inf
+        search, stage, before = self, self._stage(start, None, None), math.inf
         for _ in range(steps):
             # Tables approximate the criterion, so a move may turn out not to have helped.
             if stage.value >= before + 1e-7 or not math.isfinite(stage.value):
                 break
-            stage, best = self._explored(stage)
+            stage, best = search._explored(stage)
             if best is None:
                 break
             yield stage
             terms, before = self.scope.toggled(stage.terms, best.term), stage.value
-            stage = self._stage(terms, stage, best)
+            stage = search._stage(terms, stage, best)
+            if search.renewed is not None:
+                search = search.renewed(stage.pool.design.select(stage.model.columns))
+                stage = search._stage(terms, None, None)
         yield stage
 
     def _stage(self, terms: TermList, previous: Stage | None, move: Move | None) -> Stage:

@@ -37,3 +37,10 @@ def test_refusals(cars):
         gs.vcovHC(gs.lm("mpg ~ factor(carb)", cars))
     with pytest.raises(gs.GamstatsError, match="at least two"):
         gs.vcovCL(gs.lm("mpg ~ wt", cars, subset="am == 1"), "am")
+
+
+def test_scores_are_slopes_of_the_likelihood_outside_the_exponential_family(cars):
+    fit = gs.glm("mpg ~ wt + hp", cars, gs.scat())
+    below, above = (fit.family.log_densities(fit.response, fit.eta + h, 1) for h in (-1e-5, 1e-5))
+    changes = (gs.model_matrix(fit).to_numpy() * (above - below)[:, None] / 2e-5) @ gs.vcov(fit)
+    np.testing.assert_allclose(gs.vcovHC(fit, "HC0"), changes.T @ changes, rtol=1e-6)
