@@ -86,9 +86,13 @@ def _is_optimal_nearby(problem: Problem, at: Linearization, control: Control) ->
 
 
 def _is_negligible(problem: Problem, at: Linearization, step: Step, share: float) -> bool:
+    return step.decrement <= share * problem.size(problem.objective(at)) + _rounding(at)
+
+
+def _rounding(at: Linearization) -> float:
+    """A generous bound on the deviance that comes from rounding the sum Xβ."""
     beta = at.origin
-    rounding = 1e-26 * float(at.gram.diagonal() @ (beta * beta))
-    return step.decrement <= share * problem.size(problem.objective(at)) + rounding
+    return 1e-27 * float(at.gram.diagonal() @ (beta * beta))
 
 
 def descend(problem: Problem, at: Linearization, step: Step) -> Linearization | None:
@@ -98,8 +102,7 @@ def descend(problem: Problem, at: Linearization, step: Step) -> Linearization | 
         return moved if math.isfinite(moved.deviance) else feasible_start(problem, at, step)
     before = problem.objective(at)
     limit = before + 1e-11 * problem.size(before)
-    if _is_negligible(problem, at, step, 0.0):
-        limit = math.inf  # A perfect fit's deviance is all rounding.
+    limit += _rounding(at) + math.sqrt(abs(_rounding(at) * before))
     for halving in range(_MOST_HALVINGS):
         moved = problem.linearize(at.coefficients + step.change / 2**halving, at.observed)
         if problem.objective(moved) <= limit and math.isfinite(moved.deviance):

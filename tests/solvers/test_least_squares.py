@@ -53,10 +53,10 @@ def test_chunks_and_threads_do_not_change_the_answer():
     formula, fits = "y ~ I(x + 1e6) + g + I(2 * x)", []
     for count in (1, 3):
         with using_threads(count):
-            fits.append(glm(formula, data, "poisson", epsilon=1e-13))
+            fits.append(glm(formula, data, "poisson"))
     assert_array_equal(fits[0].coefficients, fits[1].coefficients)
     cells = data.groupby(["x", "g"])["y"].agg(y="sum", n="size").reset_index()
-    pooled = glm(formula, cells, "poisson", offset="log(n)", epsilon=1e-13)
+    pooled = glm(formula, cells, "poisson", offset="log(n)")
     assert_allclose(fits[0].coefficients, pooled.coefficients, rtol=1e-6)
     smooth = [bam("y ~ s(x, bs='cr')", data, "poisson", nthreads=n).coefficients for n in (1, 3)]
     assert_array_equal(*smooth)
