@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from gamstats.arrays import FloatArray, IntArray
+from gamstats.errors import GamstatsError
 from gamstats.matrix.cholesky import Cholesky, Factorization, eliminate, factorize
 from gamstats.solvers.rows import Chunk, Rows, Sums
 
@@ -25,6 +26,7 @@ _GRAM_SUFFICES = 1e-4
 # A design with a wide diagonal block is too large for QR. Its Gram matrix resolves this much.
 _WIDE_TOLERANCE = 1e-11
 _ROUNDING = 1e-14
+_UNDERFLOW = 1e-290
 
 
 def is_reliable(factor: Factorization | None, tol: float = 0.0) -> bool:
@@ -94,6 +96,11 @@ def null_space(
     if diagonal is not None:
         return _wide_null_space(gram, diagonal, tol)
     upper = triangle(rows, weighting, *args)[:p, :p]
+    if (upper.any(axis=0) & (gram.diagonal() < _UNDERFLOW)).any():
+        raise GamstatsError(
+            "A term's values are so small that their squares underflow floating point. "
+            "Multiply it by a power of ten and fit again."
+        )
     kept = independent_columns(upper, tol)
     aliased = np.setdiff1d(np.arange(p), kept)
     directions = np.zeros((p, len(aliased)))

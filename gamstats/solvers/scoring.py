@@ -77,7 +77,7 @@ def first_model(
     at = problem.linearize(start, observed)
     if start is not None and math.isinf(at.deviance):
         at = problem.linearize(None, observed)
-    if not math.isfinite(at.deviance + at.gram.trace()):
+    if not math.isfinite(at.deviance + at.squares + at.gram.trace()):
         raise GamstatsError(_OVERFLOW)
     return at
 

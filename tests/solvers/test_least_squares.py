@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gamstats import bam, glm, lm
+from gamstats import GamstatsError, bam, dataset, glm, lm
 from gamstats.threads import using_threads
 
 
@@ -60,3 +60,11 @@ def test_chunks_and_threads_do_not_change_the_answer():
     assert_allclose(fits[0].coefficients, pooled.coefficients, rtol=1e-6)
     smooth = [bam("y ~ s(x, bs='cr')", data, "poisson", nthreads=n).coefficients for n in (1, 3)]
     assert_array_equal(*smooth)
+
+
+@pytest.mark.parametrize(
+    "formula", ["I(mpg * 1e200) ~ wt", "mpg ~ I(wt * 1e200)", "mpg ~ I(wt / 1e170)"]
+)
+def test_sizes_beyond_floating_point_are_refused(formula):
+    with pytest.raises(GamstatsError, match="power of ten"):
+        lm(formula, dataset("mtcars"))
