@@ -32,13 +32,15 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("gamstats needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-# An editable install compiles the kernels in place, so Python started here can import them.
-INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --editable
+INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check
 
+# An editable install compiles the kernels in place, so Python started here can import them.
 $(VENV)/has-gamstats: $(BUILD_INPUTS) | $(BIN)/pip
-	$(INSTALL) .
+	@echo "Installing the dependencies and compiling the kernels. This takes a minute or two."
+	$(INSTALL) --editable .
 	@touch $@
 
-$(VENV)/has-%: $(BUILD_INPUTS) | $(BIN)/pip
-	$(INSTALL) ".[$*]"
-	@touch $@ $(VENV)/has-gamstats
+# The package just installed satisfies this name, so only the extra's libraries are fetched.
+$(VENV)/has-%: $(VENV)/has-gamstats
+	$(INSTALL) "gamstats[$*]"
+	@touch $@
