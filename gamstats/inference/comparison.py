@@ -55,7 +55,8 @@ class Comparison(TableReport):
 
 def _with_common_decimals(estimates: pd.Series, errors: pd.Series) -> tuple[list[str], list[str]]:
     """One coefficient in every fit, to the third digit of its smallest standard error."""
-    smallest = min((x for x in errors if 0 < x < math.inf), default=1.0)
+    sizes = estimates.abs() if errors.isna().all() else errors
+    smallest = min((x for x in sizes if 0 < x < math.inf), default=1.0)
     decimals = max(2 - math.floor(math.log10(smallest)), 0)
     rounded = [round_to(x, decimals) for x in (*estimates, *errors)]
     texts = [text.strip() for text in format_numbers(rounded, 6, nsmall=decimals, na="")]
@@ -75,6 +76,8 @@ def comparison_of(fits: Mapping[str, Fit]) -> Comparison:
     if reason := difference_in_data(list(fits.values())):
         notes.append(wrapped(f"Deviance, likelihood, AIC and BIC cannot be compared. {reason}"))
     for name, fit in fits.items():
+        if fit.selection:
+            notes.append(wrapped(f"{name} has no standard errors or tests: {fit.selection}."))
         notes += [wrapped(f"Warning for {name}: {x}") for x in remarks(fit.estimate, fit.recipe)]
     return Comparison(frame, (*heading, ""), tuple(notes), errors=errors, p_values=p_values)
 
@@ -94,7 +97,7 @@ def _model_text(fit: Fit) -> str:
 def _parametric_tests(fit: Fit) -> pd.DataFrame:
     specials, names = fit.recipe.specials, fit.recipe.column_names
     own = slice(specials[0].columns.start if specials else len(names))
-    errors = np.sqrt(fit.covariance.diagonal()[own])
+    errors = np.sqrt(fit.covariance.diagonal()[own]) * (math.nan if fit.selection else 1)
     return wald_frame(names[own], fit.estimate.coefficients[own], errors, reference_df(fit))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gamstats.arrays import FloatArray
 from gamstats.fitting.fit import Fit
-from gamstats.inference.anova.comparability import checked_fit
+from gamstats.inference.anova.comparability import checked_fit, regular_fit
 from gamstats.inference.hypotheses.combinations import Combinations
 from gamstats.inference.hypotheses.sandwich import clustered_covariance, robust_covariance
 from gamstats.inference.hypotheses.wald import coefficient_tests, hypothesis_table
@@ -86,7 +86,7 @@ def vcovHC(fit: Any, type: str = "HC3") -> pd.DataFrame:
     >>> summary(fit, vcov=vcovHC(fit)).coefficients["Std. Error"].round(3).tolist()
     [59.955, 0.066]
     """
-    return _labelled(fit, robust_covariance(checked_fit(fit, "vcovHC"), type))
+    return _labelled(fit, robust_covariance(regular_fit(fit, "vcovHC"), type))
 
 
 def vcovCL(
@@ -119,7 +119,7 @@ def vcovCL(
     >>> print(round(vcovCL(fit, "~ Chick").loc["Time", "Time"] ** 0.5, 2))
     0.53
     """
-    matrix = clustered_covariance(checked_fit(fit, "vcovCL"), cluster, type, cadjust, multi0, fix)
+    matrix = clustered_covariance(regular_fit(fit, "vcovCL"), cluster, type, cadjust, multi0, fix)
     return _labelled(fit, matrix)
 
 

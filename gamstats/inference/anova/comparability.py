@@ -20,6 +20,13 @@ def checked_fit(fit: object, function: str) -> Fit:
     return fit
 
 
+def regular_fit(fit: object, function: str) -> Fit:
+    """A fit to which the usual likelihood theory applies."""
+    found = checked_fit(fit, function)
+    found.require_regular(function)
+    return found
+
+
 def unpenalized_fit(fit: object, function: str) -> Fit:
     """A fit whose submodels are found by leaving out columns."""
     found = checked_fit(fit, function)

@@ -12,7 +12,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.columns import Scale, deviance_columns, falls, read_test
-from gamstats.inference.anova.comparability import checked_fit, is_nested, refuse_incomparable
+from gamstats.inference.anova.comparability import is_nested, refuse_incomparable, regular_fit
 from gamstats.inference.anova.statistics import score_statistic, wald_distance, warn_if_bias_reduced
 from gamstats.inference.reading.heading import formula_text
 from gamstats.tables.report import AnovaReport
@@ -64,7 +64,7 @@ def _checked(
     fits: Sequence[Fit], residual_dfs: Sequence[float] | None
 ) -> tuple[FloatArray, FloatArray]:
     """The residual degrees of freedom and deviances of fits that may be compared."""
-    refuse_incomparable([checked_fit(fit, "anova") for fit in fits])
+    refuse_incomparable([regular_fit(fit, "anova") for fit in fits])
     for number, (first, second) in enumerate(pairwise(fits), 1):
         small, large = sorted((first, second), key=lambda fit: fit.estimate.model_df)
         if not (is_nested(small, large) or (large.recipe.specials and is_nested(large, small))):

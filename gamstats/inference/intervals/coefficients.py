@@ -75,11 +75,13 @@ def uses_profile(fit: Fit, method: str | None, vcov: Any) -> bool:
     # The profile of a sum of squares is exactly the Wald interval.
     differs = not fit.family.least_squares
     if method is None:
-        return differs and vcov is None and not (fit.is_additive or fit.settings.firth)
+        is_maximum = not (fit.is_additive or fit.settings.firth or fit.irregularity)
+        return differs and vcov is None and is_maximum
     if one_of("method", str(method).lower(), ("profile", "wald")) == "wald":
         return False
     if vcov is not None:
         raise GamstatsError("A profile interval has no use for vcov. Use method='wald'.")
+    fit.require_regular("A profile interval")
     if fit.settings.firth:
         raise GamstatsError(
             "A fit with firth=True does not maximise the likelihood, so it has no profile "

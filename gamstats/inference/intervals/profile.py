@@ -82,7 +82,9 @@ class _Profile:
             if abs(z - cutoff) < 1e-4 and inside <= proposal <= outside:
                 return proposal if converged else math.nan
             if outside - inside < 1e-9 * first:
-                return inside if trusted else math.nan  # The edge of the family's range.
+                # The edge of the family's range, which an interior estimate cannot be on.
+                is_edge = trusted and (inside > 0 or self.fit.estimate.rows_at_edge)
+                return inside if is_edge else math.nan
             if inside > _FARTHEST * first:
                 return math.inf
             reach = min(outside, 4 * distance)
