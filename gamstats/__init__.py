@@ -55,6 +55,7 @@ from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
 from gamstats.models.boxcox import boxcox
 from gamstats.models.comparison import compare
+from gamstats.models.coxph import coxph
 from gamstats.models.criteria import AIC, BIC, AICc, logLik
 from gamstats.models.extractors import (
     coef,
@@ -86,6 +87,8 @@ from gamstats.models.intervals import (
 )
 from gamstats.models.lm import lm
 from gamstats.models.saving import load
+from gamstats.models.survfit import basehaz, survfit
+from gamstats.models.survreg import survreg
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
 from gamstats.models.variance_weights import variance_weights
 from gamstats.plots.agreement import ee_plot
@@ -102,6 +105,7 @@ from gamstats.plots.pairs import pairs
 from gamstats.plots.residuals import residual_plot
 from gamstats.plots.response import response_plot
 from gamstats.plots.rootogram import rootogram
+from gamstats.plots.survival import censored_response_plot, slice_survival_plot
 from gamstats.plots.terms.added_variable import avPlots
 from gamstats.plots.terms.partial import crPlots, termplot
 from gamstats.plots.weighted import weighted_residual_plot, weighted_response_plot
@@ -121,11 +125,13 @@ __all__ = [
     "anova",
     "avPlots",
     "bam",
+    "basehaz",
     "betabinomial",
     "betar",
     "binomial",
     "boxcox",
     "bptest",
+    "censored_response_plot",
     "check_plot",
     "coef",
     "coef_plot",
@@ -142,6 +148,7 @@ __all__ = [
     "convergence_plot",
     "cooks_distance",
     "covratio",
+    "coxph",
     "crPlots",
     "dataset",
     "derivatives",
@@ -214,9 +221,12 @@ __all__ = [
     "scat",
     "sigma",
     "simulate",
+    "slice_survival_plot",
     "smooth_estimates",
     "step",
     "summary",
+    "survfit",
+    "survreg",
     "termplot",
     "tw",
     "update",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from gamstats.errors import GamstatsError
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.inference.anova.comparability import (
     checked_fit,
     refuse_incomparable,
@@ -13,6 +14,7 @@ from gamstats.inference.anova.comparability import (
 from gamstats.inference.anova.partial import partial_table
 from gamstats.inference.anova.submodels import Submodel
 from gamstats.inference.covariance import checked_dispersion
+from gamstats.inference.likelihoods.ratios import deletions
 from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.plan import Plan
 from gamstats.inference.stepwise.single_terms import additions_table, deletions_table
@@ -47,6 +49,10 @@ def drop1(
     >>> print(round(table.loc["hp", "F value"], 2))
     12.38
     """
+    if isinstance(fit, LikelihoodFit):
+        if scale:
+            raise GamstatsError(f"A {fit.call.function} fit has no dispersion for scale= to give.")
+        return deletions(fit, scope, test, k)
     return deletions_table(unpenalized_fit(fit, "drop1"), scope, test, k, scale)
 
 
@@ -161,6 +167,10 @@ def extractAIC(fit: Any, scale: float = 0, k: float = 2) -> ExtractedAIC:
     >>> edf, round(criterion, 2)
     (2, 73.22)
     """
+    if isinstance(fit, LikelihoodFit):
+        return ExtractedAIC(
+            fit.estimate.model_df, fit.estimate.deviance + k * fit.estimate.model_df
+        )
     criterion = Criterion(checked_fit(fit, "extractAIC"), k, scale)
     if fit.is_additive:
         edf = float(fit.estimate.model_df)

@@ -56,6 +56,11 @@ def response_plot(
     >>> ax.get_xlabel()
     'Linear predictor (logit scale)'
     """
+    if hasattr(type(fit), "response_plot"):
+        if (smooth, slices, f, iter) != ("auto", None, 2 / 3, None):
+            raise GamstatsError("Censored times cannot be smoothed or sliced. Give only ax=.")
+        drawn: Axes = fit.response_plot(ax=ax)
+        return drawn
     moments = moments_of(fit, "response_plot")
     return draw_panel(response_panel(moments, _smoother(moments, smooth, slices, f, iter)), ax)
 

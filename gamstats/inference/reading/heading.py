@@ -6,18 +6,23 @@ import textwrap
 from numbers import Number
 
 from gamstats.families.family import Family
-from gamstats.fitting.fit import Fit
+from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.remarks import remarks
+from gamstats.formula.formula import Formula
 from gamstats.tables.table import CONSOLE_WIDTH
 
-_EXPRESSIONS = ("weights", "subset", "offset")
+_EXPRESSIONS = ("weights", "subset", "offset", "cluster")
 
 
 def call_text(fit: Fit, prefix: str = "") -> str:
+    return written_call(fit.call, fit.recipe.formula, prefix)
+
+
+def written_call(call: Call, formula: Formula, prefix: str = "") -> str:
     """The call as R would show it, but for the data, whose name Python does not know."""
-    given = [f"{name} = {_argument(name, value)}" for name, value in fit.call.arguments.items()]
-    arguments = ", ".join([f"formula = {fit.recipe.formula}", *given])
-    return wrapped(f"{prefix}{fit.call.function}({arguments})", indent="    ")
+    given = [f"{name} = {_argument(name, value)}" for name, value in call.arguments.items()]
+    arguments = ", ".join([f"formula = {formula}", *given])
+    return wrapped(f"{prefix}{call.function}({arguments})", indent="    ")
 
 
 def formula_text(fit: Fit) -> str:

@@ -49,7 +49,14 @@ _ROW_NAMES = frozenset(
 )
 _UNMISTAKABLE_LENGTH = 2000
 # Cached properties of a fit that need the rows, and that predictions and criteria need in turn.
-_FIGURES = ("dispersion", "log_likelihood", "null_deviance", "column_means", "null_directions")
+_FIGURES = (
+    "dispersion",
+    "log_likelihood",
+    "null_deviance",
+    "column_means",
+    "null_directions",
+    "stratum_means",
+)
 
 
 class RowlessEncoder(FitEncoder):

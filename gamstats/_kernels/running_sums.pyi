@@ -1,0 +1,9 @@
+from gamstats.arrays import FloatArray, IntArray
+
+def scatter(
+    totals: FloatArray, slots: IntArray, weights: FloatArray, values: FloatArray
+) -> None: ...
+def cumulate(values: FloatArray, segments: IntArray, backward: bool) -> None: ...
+def sums_by_rank(
+    ranks: IntArray, weights: FloatArray, counts: IntArray, asked: IntArray, n_ranks: int
+) -> FloatArray: ...

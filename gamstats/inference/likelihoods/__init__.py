@@ -1,0 +1,1 @@
+"""Tests, predictions and text that the fits of general likelihoods share."""

@@ -1,0 +1,112 @@
+"""Likelihood-ratio tests: of nested fits, of terms in sequence, and of each term given the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.fitting.likelihoods.estimate import LikelihoodEstimate
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
+from gamstats.inference.anova.comparability import difference_in_data
+from gamstats.inference.distributions import chisq_p
+from gamstats.inference.likelihoods.text import term_tests
+from gamstats.inference.prediction.terms import named_terms
+from gamstats.tables.report import AnovaReport
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Log-likelihoods and degrees of freedom, each tested against the one before."""
+
+    loglik: FloatArray
+    df: FloatArray
+
+    @classmethod
+    def of(cls, estimates: Sequence[LikelihoodEstimate]) -> Ladder:
+        loglik = [-estimate.deviance / 2 for estimate in estimates]
+        return cls(np.array(loglik), np.array([test_df(estimate) for estimate in estimates]))
+
+    @property
+    def gain(self) -> FloatArray:
+        return np.asarray(2 * np.diff(self.loglik, prepend=np.nan))
+
+    @property
+    def step(self) -> FloatArray:
+        return np.diff(self.df, prepend=np.nan)
+
+    @property
+    def p_values(self) -> FloatArray:
+        return chisq_p(self.gain * np.sign(self.step), np.abs(self.step))
+
+
+def test_df(estimate: LikelihoodEstimate) -> float:
+    """The rank or, with smooths, the degrees of freedom that mgcv's comparisons use."""
+    if not len(estimate.penalties):
+        return float(estimate.rank)
+    return float(estimate.edf1.sum()) + estimate.corrected_df - estimate.model_df
+
+
+def wants_test(test: str | None) -> bool:
+    return test is not None and one_of("test", test, ("Chisq", "LRT", "none")) != "none"
+
+
+def sequence_of(fit: LikelihoodFit) -> Ladder:
+    """From no terms to all of them, on the fit's own rows."""
+    labels = list(fit.term_columns)
+    return Ladder.of([*(fit.without(labels[k:]) for k in range(len(labels))), fit.estimate])
+
+
+def comparison_of(fits: Sequence[Any]) -> Ladder:
+    """Refuses fits whose likelihoods cannot be compared, and warns if they are not nested."""
+    first = fits[0]
+    for number, fit in enumerate(fits, 1):
+        if type(fit) is not type(first):
+            raise GamstatsError(
+                f"Model {number} is a {type(fit).__name__}, which cannot be tested against a "
+                f"{first.call.function} fit. Give any options by name, as in test='Chisq'."
+            )
+    if reason := difference_in_data(fits) or next(filter(None, map(first.mismatch, fits)), None):
+        raise GamstatsError(f"These fits cannot be compared. {reason}")
+    ladder = Ladder.of([fit.estimate for fit in fits])
+    for k in range(1, len(fits)):
+        small, large = (fits[k - 1], fits[k]) if ladder.step[k] >= 0 else (fits[k], fits[k - 1])
+        pairs = zip(small.models, large.models, strict=True)
+        if not all(set(a.recipe.inputs) <= set(b.recipe.inputs) for a, b in pairs):
+            warn(f"Models {k} and {k + 1} are not nested, so their test is not valid. Use AIC.")
+        elif caveat := small.caveat(large):
+            warn(f"Models {k} and {k + 1}: {caveat}")
+    return ladder
+
+
+def wald_terms(fit: LikelihoodFit, prefixes: Sequence[str] = ("",)) -> AnovaReport:
+    """As for a GAM, each term is tested given all the others."""
+    tables = []
+    for part, prefix in enumerate(prefixes):
+        tests, span = term_tests(fit, part), fit.spans[part]
+        plain = tests.parametric_terms(fit.covariance[span, span]).rename(columns={"df": "Ref.df"})
+        plain.insert(0, "edf", plain["Ref.df"])
+        tables.append(pd.concat([plain, tests.smooths(True)]).add_prefix(prefix, axis=0))
+    frame = pd.concat(tables).rename(columns={"Chi.sq": "Chisq", "p-value": "Pr(>Chi)"})
+    frame = frame.loc[[label in fit.term_columns for label in frame.index]]
+    return AnovaReport(frame, ("Wald tests of each term, given the others", ""))
+
+
+def deletions(fit: LikelihoodFit, scope: Any, test: str | None, k: float) -> AnovaReport:
+    """R's `drop1`."""
+    if fit.has_smooths:
+        raise GamstatsError("drop1 cannot refit smooth terms. anova(fit) tests each term instead.")
+    labels = fit.droppable() if scope is None else named_terms("scope", scope, fit.term_columns)
+    estimates = [fit.estimate, *(fit.without([label]) for label in labels)]
+    deviance, rank = np.array([(each.deviance, each.rank) for each in estimates]).T
+    df, loss = np.r_[np.nan, rank[0] - rank[1:]], np.r_[np.nan, deviance[1:] - deviance[0]]
+    columns = {"Df": df, "AIC": deviance + k * rank}
+    if wants_test(test):
+        columns |= {"LRT": loss, "Pr(>Chi)": chisq_p(loss, df)}
+    heading = ("Single term deletions", "\nModel:", "\n".join(fit.written.lines()))
+    return AnovaReport(pd.DataFrame(columns, ["<none>", *labels]), heading)

@@ -1,0 +1,1 @@
+"""Reports, residuals, predictions and curves of survival models."""
