@@ -23,6 +23,7 @@ from gamstats.families.poisson import poisson
 from gamstats.families.quasi import quasi, quasibinomial, quasipoisson
 from gamstats.families.scaled_t import scat
 from gamstats.families.tweedie import Tweedie, tw
+from gamstats.families.user_defined import make_family, make_link
 from gamstats.families.ztnb import ztnb
 from gamstats.families.ztpoisson import ztpoisson
 from gamstats.inference.diagnostics.breusch_pagan import bptest
@@ -50,10 +51,12 @@ from gamstats.inference.gam.estimates import derivatives, smooth_estimates
 from gamstats.inference.gam.samples import posterior_samples
 from gamstats.inference.gam.variance_components import gam_vcomp
 from gamstats.inference.lowess import lowess
+from gamstats.inference.overdispersion import odTest, overdispersion_test
 from gamstats.inference.simulation import simulate
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
 from gamstats.models.boxcox import boxcox
+from gamstats.models.closed_form import discriminant, minimum_chisq
 from gamstats.models.comparison import compare
 from gamstats.models.coxph import coxph
 from gamstats.models.criteria import AIC, BIC, AICc, logLik
@@ -158,6 +161,7 @@ __all__ = [
     "dfbetas",
     "dffits",
     "difference_smooths",
+    "discriminant",
     "dispersion",
     "drop1",
     "dwtest",
@@ -187,7 +191,10 @@ __all__ = [
     "load",
     "logLik",
     "lowess",
+    "make_family",
+    "make_link",
     "mallows_cp",
+    "minimum_chisq",
     "model_frame",
     "model_matrix",
     "nb",
@@ -195,9 +202,11 @@ __all__ = [
     "negbin",
     "nobs",
     "ocat",
+    "odTest",
     "od_plot",
     "odds_ratios",
     "outlierTest",
+    "overdispersion_test",
     "pairs",
     "pairwise",
     "plot",

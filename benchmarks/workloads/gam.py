@@ -26,6 +26,11 @@ def poisson_data(rng):
     return {"y": rng.poisson(np.exp(signal / 7)), **columns}
 
 
+def negative_binomial_data(rng):
+    columns, signal = gu_wahba(rng, 10_000)
+    return {"y": rng.poisson(rng.gamma(3, np.exp(signal / 5) / 3)), **columns}
+
+
 def binomial_data(n, n_levels):
     def make(rng):
         (columns, signal), group = gu_wahba(rng, n), random_factor(rng, n, n_levels)
@@ -99,6 +104,13 @@ WORKLOADS = [
             "gamrs": rust_peer("gamrs", "poisson"),
         },
         {"mgcv": 25, "mgcv-rust": 5, "gamrs": 5},
+    ),
+    Workload(
+        "gam-negative-binomial",
+        "Negative binomial gam, 10,000 rows, 4 thin plate smooths, REML with theta estimated",
+        negative_binomial_data,
+        reml("tp", "nb"),
+        {"mgcv": 5},
     ),
     Workload(
         "bam",

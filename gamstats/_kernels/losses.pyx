@@ -149,7 +149,8 @@ cdef inline double prox_at(const Model* model, double y, double w, double target
         elif excess != 0:  # Overflow also lands here: it happens only far to the right.
             high = z
         step = -excess / (at.curvature + rho)
-        curvature[0] = at.curvature
+        if isfinite(at.curvature):
+            curvature[0] = at.curvature
         if fabs(excess) <= rho * slack and model.lowest < z + step < model.highest:
             return z + step
         if not (low < z + step < high and fabs(step) < 0.9 * last):
@@ -201,7 +202,7 @@ cdef class Loss:
              const double[::1] rho, const double[::1] start, const double[::1] slack):
         """Minimise loss(z) + ρ(z − target)²/2 in each row; also give the curvature there."""
         cdef Py_ssize_t i, n = _common_length((y, w, target, rho, start, slack))
-        solutions, curvatures = np.empty(n), np.empty(n)
+        solutions, curvatures = np.empty(n), np.zeros(n)
         cdef double[::1] z = solutions, curvature = curvatures
         with nogil:
             for i in range(n):

@@ -191,10 +191,6 @@ class BetaBinomial(LikelihoodFamily):
     def with_free_parameters(self, values: Sequence[float]) -> Self:
         return replace(self, phi=math.exp(values[0])) if self.free else self
 
-    @property
-    def without_extra_variation(self) -> Family:
-        return Binomial(self.link)
-
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         if self.free and self.rho * _counts(response)[1].mean() < NO_EXTRA_VARIANCE:
             return (

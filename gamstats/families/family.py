@@ -260,11 +260,6 @@ class Family(ABC):
         natural = trans or not (self.extended and self.free_parameters)
         return np.array(list(self.parameters.values() if natural else self.free_parameters))
 
-    @property
-    def without_extra_variation(self) -> Family | None:
-        """The family that this one becomes at the edge where its overdispersion vanishes."""
-        return None
-
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         """A remark on each estimate that has run to the edge of its range."""
         return ()

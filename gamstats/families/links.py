@@ -13,6 +13,7 @@ from scipy import special
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, suggestion
+from gamstats.families.parameters import number_between
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -258,6 +259,7 @@ def power(lambda_: float = 1) -> Link:
     >>> quasi(link=power(1 / 3), variance="mu").link.name
     'mu^0.333'
     """
+    lambda_ = number_between("lambda_", lambda_, -math.inf)
     return Log() if lambda_ <= 0 else Identity() if lambda_ == 1 else Power(float(lambda_))
 
 

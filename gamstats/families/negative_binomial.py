@@ -16,7 +16,6 @@ from gamstats.families.exponential import ExponentialFamily, Slope
 from gamstats.families.family import Family
 from gamstats.families.links import Link, Log, as_link
 from gamstats.families.parameters import given_theta, number_between, rounded
-from gamstats.families.poisson import Poisson
 from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response, fractional
 from gamstats.families.saddlepoint import log_ratio, poisson_peak, rising_remainder
@@ -147,10 +146,6 @@ class NegativeBinomial(ExponentialFamily):
 
     def with_free_parameters(self, values: Sequence[float]) -> Self:
         return replace(self, theta=math.exp(values[0])) if self.free else self
-
-    @property
-    def without_extra_variation(self) -> Family:
-        return Poisson(self.link)
 
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         if not (self.free and 0 < response.mean < NO_EXTRA_VARIANCE * self.theta):

@@ -17,7 +17,8 @@ def number_between(argument: str, value: Any, lowest: float, highest: float = ma
     if isinstance(number, Real) and lowest < float(number) < highest:
         return float(number)
     where = f"between {lowest:g} and {highest:g}" if highest < math.inf else f"above {lowest:g}"
-    raise GamstatsError(f"{argument} must be one finite number {where}, not {value!r}.")
+    where = f" {where}" if lowest > -math.inf else ""
+    raise GamstatsError(f"{argument} must be one finite number{where}, not {value!r}.")
 
 
 def given_theta(theta: Any, family: str, count: int | None = 1) -> tuple[list[float] | None, bool]:

@@ -30,12 +30,13 @@ def newton_prox(
             if not len(rows):
                 break
             at = z[rows]
-            gradient, curvature[rows] = slopes(response.take(rows), at)
+            gradient, bend = slopes(response.take(rows), at)
+            curvature[rows] = np.where(np.isfinite(bend), bend, curvature[rows])
             excess = gradient + rho[rows] * (at - target[rows])
             # Overflow happens only far from zero, so the root lies back that way.
             below = np.where(np.isnan(excess), at < 0, excess < 0)
             low, high = np.where(below, at, low), np.where(below, high, at)
-            step = -excess / (curvature[rows] + rho[rows])
+            step = -excess / (bend + rho[rows])
             done = (np.abs(excess) <= (rho * slack)[rows]) & _inside(at + step, *eta_range)
             trusted = done | (_inside(at + step, low, high) & (np.abs(step) < 0.9 * last))
             stride = np.where(below, 1, -1) * np.where(np.isinf(last), 1 + np.abs(at), 2 * last)

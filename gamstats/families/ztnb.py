@@ -17,7 +17,6 @@ from gamstats.families.parameters import given_theta, rounded
 from gamstats.families.registry import register
 from gamstats.families.response import Response
 from gamstats.families.truncated import ZeroTruncated
-from gamstats.families.ztpoisson import TruncatedPoisson
 
 # As θ falls to zero μ falls with it, and must stay well above the log link's floor.
 _LEAST_THETA = 1e-6
@@ -72,10 +71,6 @@ class TruncatedNegativeBinomial(ZeroTruncated):
 
     def with_free_parameters(self, values: Sequence[float]) -> Self:
         return replace(self, theta=math.exp(values[0])) if self.free else self
-
-    @property
-    def without_extra_variation(self) -> Family:
-        return TruncatedPoisson(self.link)
 
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         if self.free and response.mean < NO_EXTRA_VARIANCE * self.theta:

@@ -1,7 +1,4 @@
-"""Maximum likelihood for the coefficients together with a family's free parameters θ.
-
-Newton's method runs on the profile likelihood of θ, around warm-started fits of β.
-"""
+"""Maximum likelihood for the coefficients together with a family's free parameters θ."""
 
 from __future__ import annotations
 
@@ -10,21 +7,17 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.fitting.estimate import Estimate, Settings, spread
-from gamstats.fitting.smoothness.descent import Minimum, Point, minimize
-from gamstats.fitting.smoothness.marginal import Saturated, best_scale, saturated_over
-from gamstats.fitting.smoothness.row_slopes import theta_differences, theta_sums
+from gamstats.fitting.smoothness.descent import Minimum
+from gamstats.fitting.smoothness.family_profile import FamilyProfile, Given
 from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.matrix import Design
 from gamstats.matrix.cholesky import Cholesky, Factorization, cholesky
-from gamstats.solvers.admm import admm
-from gamstats.solvers.irls import newton
 from gamstats.solvers.problem import Problem
 from gamstats.solvers.rank import is_reliable
 from gamstats.solvers.rows import Rows
-from gamstats.solvers.scoring import damped_factor, identified, scoring_step
+from gamstats.solvers.scoring import identified, scoring_step
 from gamstats.threads import blas_for
 
 
@@ -48,74 +41,6 @@ class JointEstimate(Estimate):
     given_factor: Factorization
 
 
-@dataclass(frozen=True, eq=False)
-class _Inner:
-    """The best β and dispersion at one θ, and the observed information there.
-
-    `own` is the block for θ, `cross` (a row for each θ) that between θ and β, `gram` that for β.
-    """
-
-    family: Family
-    beta: FloatArray
-    scale: float
-    converged: bool
-    own: FloatArray
-    cross: FloatArray
-    gram: FloatArray
-    moves: FloatArray
-
-
-@dataclass(frozen=True, eq=False)
-class _Profile:
-    rows: Rows
-    family: Family
-    settings: Settings
-    start: FloatArray | None
-    saturated: Saturated
-
-    def evaluate(self, x: FloatArray, near: Point[_Inner] | None) -> Point[_Inner] | None:
-        family = self.family.with_free_parameters(x.tolist())
-        problem = Problem(self.rows, family)
-        at = problem.linearize(near.state.beta if near else self.start, observed=True)
-        if not np.isfinite(at.deviance):
-            return None
-        converged, gram, factor = True, at.gram, None
-        if problem.rows.n_columns:
-            solver = admm if self.settings.solver == "admm" else newton
-            solution = solver(problem, at, self.settings.control)
-            at, converged = solution.at, solution.converged
-            gram, factor = problem.exact_hessian(at) or (at.gram, damped_factor(problem, at.gram))
-        loss = at.deviance / 2 + 1e-300
-        if family.scale is None:
-            scale, saturated = best_scale(self.saturated, family, loss, self.rows.n_observed)
-        else:
-            scale, saturated = family.scale, self.saturated(family, family.scale)
-        slopes, bends, cross = self.rows.total(theta_sums, family, at.origin)
-        first, second = theta_differences(lambda each: self.saturated(each, scale), family)
-        own = bends / scale - second[:, :, 0]
-        if family.scale is None:
-            mixed = slopes / scale + first[:, 1]
-            own -= np.outer(mixed, mixed) / (loss / scale - saturated[2])
-        moves = cross.T if factor is None else -factor.solve(cross.T)
-        hessian = own + cross @ moves / scale
-        value = loss / scale - saturated[0]
-        if not np.isfinite(value + hessian.sum()):
-            return None
-        inner = _Inner(family, at.origin, scale, converged, own, cross, gram, moves)
-        return Point(x, value, slopes / scale - first[:, 0], hessian, inner)
-
-    def minimum(self) -> Minimum[_Inner]:
-        lower, upper = np.reshape(self.family.free_bounds(), (-1, 2)).T
-        first = self.evaluate(np.clip(self.family.free_parameters, lower, upper), None)
-        if first is None:
-            raise GamstatsError(
-                f"The {self.family.name} likelihood cannot be computed at its first values. "
-                "Rescale the response, or give theta other values."
-            )
-        tolerance = max(1e-6, 1e-9 * self.rows.n_observed)
-        return minimize(self.evaluate, first, lower, upper, tolerance)
-
-
 def estimate_jointly(
     rows: Rows,
     family: Family,
@@ -136,8 +61,7 @@ def estimate_jointly(
             columns = np.arange(len(kept))
             inner_rows = inner_rows.with_design(Design.recombined, columns, upper.inverse_root())
             first = None if first is None else upper.upper @ first
-        saturated = saturated_over(rows, family, family.scale)
-        minimum = _Profile(inner_rows, family, settings, first, saturated).minimum()
+        minimum = FamilyProfile(Problem(inner_rows, family), settings, first).minimum()
         inner = minimum.point.state
         both = np.column_stack([inner.beta, inner.moves])
         both = spread(both if upper is None else upper.inverse_root() @ both, kept, rows.n_columns)
@@ -148,7 +72,7 @@ def estimate_jointly(
 
 
 def _joined(
-    last: Estimate, minimum: Minimum[_Inner], moves: FloatArray, upper: Cholesky | None
+    last: Estimate, minimum: Minimum[Given], moves: FloatArray, upper: Cholesky | None
 ) -> JointEstimate:
     inner = minimum.point.state
     values = {field.name: getattr(last, field.name) for field in fields(last)}
@@ -167,7 +91,7 @@ def _joined(
     )
 
 
-def _remaining_factor(inner: _Inner, upper: Cholesky | None) -> Cholesky | None:
+def _remaining_factor(inner: Given, upper: Cholesky | None) -> Cholesky | None:
     """Of the Schur complement. A θ in which the likelihood is flat takes no share."""
     values, vectors = np.linalg.eigh(inner.own)
     curved = values > 1e-4

@@ -16,6 +16,7 @@ from gamstats.fitting.estimate import Settings
 from gamstats.fitting.smoothness.coordinates import Coordinates
 from gamstats.fitting.smoothness.criterion import Criterion
 from gamstats.fitting.smoothness.descent import Minimum
+from gamstats.fitting.smoothness.family_profile import FamilyProfile
 from gamstats.fitting.smoothness.marginal import MarginalLikelihood, Saturated, saturated_over
 from gamstats.fitting.smoothness.modes import AtEdge, Mode, Modes, QuadraticModes, RowModes, Solver
 from gamstats.fitting.smoothness.parameters import SmoothingParameters
@@ -36,6 +37,8 @@ from gamstats.solvers.separation import Separation, find_separation
 # Below this share of the deviance that it is computed from, a deviance has lost its digits.
 _CANCELLATION = 1e-5
 _MOST_WORKING_MODELS = 100
+# Between working models, a family's free parameters are set by maximum penalised likelihood.
+_QUICK = Settings("irls")
 # Against separation: this share of the information holds a coefficient at about fifteen.
 _RIDGE = 1e-8
 _BARRIER = 1e-4
@@ -88,18 +91,24 @@ class Chooser:
         family = self.original.family
         if family.least_squares:
             return self._by_least_squares(start)
-        rho, settled = self.centre, self.smoothing.method == "fREML" and not family.free_parameters
+        rho, settled = self.centre, self.smoothing.method == "fREML"
         if settled or self.original.rows.n_rows > EXACT_HESSIAN_ROWS:
             rough, start = self._by_working_models(start, 1e-8 if settled else 1e-4)
             rho = rough.minimum.point.x
             if settled:
-                return self._solved(rough, start, family)
+                return self._solved(rough, start, rough.mode.family)
         return self._by_nested_fits(start, rho)
 
     def _search(
-        self, modes: Modes, family: Family, saturated: Saturated | None, least: float
+        self,
+        modes: Modes,
+        family: Family,
+        saturated: Saturated | None,
+        least: float,
+        scale: float | None = None,
     ) -> Search:
-        rows, method, scale = self.original.rows, self.smoothing.method, self.smoothing.scale
+        rows, method = self.original.rows, self.smoothing.method
+        scale = self.smoothing.scale or scale
         n, gamma = rows.n_observed, self.smoothing.gamma
         criterion: Criterion = PredictionError(self.penalties, n, scale, gamma, least)
         if saturated is not None and self.smoothing.is_marginal:
@@ -136,13 +145,14 @@ class Chooser:
     def _by_working_models(self, at: Linearization, epsilon: float) -> tuple[Choice, Linearization]:
         """Choose smoothness for each scoring step's least squares problem in turn, as bam does."""
         problem, n, rho = self.problem, self.original.rows.n_observed, self.centre
+        scale = None
 
         def saturated(_: Family, scale: float) -> FloatArray:
             return np.array([-n / 2 * math.log(2 * math.pi * scale), -n / 2, 0.0])
 
         for iteration in with_progress(range(1, _MOST_WORKING_MODELS + 1), "Working models"):
             modes = QuadraticModes(replace(at, deviance=at.squares), problem.rows.template.diagonal)
-            search = self._search(modes, gaussian(), saturated, 1e-14 * at.squares + 1e-300)
+            search = self._search(modes, gaussian(), saturated, 1e-14 * at.squares + 1e-300, scale)
             minimum = search.minimize(search.first(rho), self.tolerance)
             mode, rho = minimum.point.state[0], minimum.point.x
             penalized = replace(problem, quadratic=mode.quadratic)
@@ -151,8 +161,13 @@ class Chooser:
             if (small and iteration > 1) or (moved := descend(penalized, at, step)) is None:
                 break
             at = moved
+            if problem.family.free_parameters and self.smoothing.method == "fREML":
+                given = FamilyProfile(penalized, _QUICK, at.origin).minimum().point.state
+                problem, scale = replace(problem, family=given.family), given.scale
+                at = problem.linearize(given.beta)
         else:
             minimum = replace(minimum, unsettled=np.ones(len(rho), dtype=np.bool_))
+        mode = replace(mode, family=problem.family)
         return Choice(search, replace(minimum, iterations=iteration), mode), at
 
     def _row_modes(self, start: Linearization) -> RowModes:

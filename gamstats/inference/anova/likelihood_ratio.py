@@ -25,7 +25,9 @@ class LikelihoodRatioReport(TableReport):
 
     def layout(self) -> Table:
         padded = {name: f"   {name}" for name in ("2 x log-lik.", "df")}
-        return frame_table(self.frame.rename(columns=padded), self.digits, na="")
+        # As in R, a p-value that is lost beside one prints as zero.
+        shown = self.frame.assign(**{"Pr(Chi)": 1 - (1 - self.frame["Pr(Chi)"])})
+        return frame_table(shown.rename(columns=padded), self.digits, na="")
 
 
 def likelihood_ratio_table(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -47,13 +48,17 @@ class JointSummary(GeneralizedSummary):
             value, spread = _to_three_figures(estimate, error)
             lines += [f"{label:>19}:  {value}"]
             lines += [f"{'Std. Err.':>19}:  {spread}"] * bool(error != 0)
-        twice = f" 2 x log-likelihood:  {self.twologlik:.3f}"
+        places = _places(error) if len(self.parameters) == 1 else 3
+        twice = f" 2 x log-likelihood:  {self.twologlik:.{places or 2}f}"
         return [*super().describe(), "", *lines, "", twice]
 
 
 def _to_three_figures(estimate: float, error: float) -> tuple[str, str]:
-    """Both to the decimal place of the error's third figure."""
     if not 1e-12 < error < 1e15:
         return format_number(estimate, 4), format_number(error, 3)
-    places = max(2 - int(f"{error:e}".partition("e")[2]), 0)
-    return f"{estimate:.{places}f}", f"{error:.{places}f}"
+    return f"{estimate:.{_places(error)}f}", f"{error:.{_places(error)}f}"
+
+
+def _places(error: float) -> int:
+    """The decimal place of the error's third figure."""
+    return max(2 - math.floor(math.log10(error)), 0) if 1e-12 < error < 1e15 else 0
