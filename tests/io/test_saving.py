@@ -119,6 +119,7 @@ def test_as_many_rows_as_coefficients_are_not_confused(path):
     fit = glm("y ~ x + I(x^2)", {"y": [1, 3, 2], "x": [1, 2, 3]}, "poisson")
     fit.save(path, data=False)
     np.testing.assert_allclose(load(path).predict({"x": [2]}, type="response"), 3)
+    assert str(summary(load(path))) == str(summary(fit))
 
 
 def test_the_users_functions_are_supplied_again(path):

@@ -23,7 +23,9 @@ from gamstats.io.saving.settled import Settled, SettledReport, components_of
 from gamstats.io.saving.supplied import FitEncoder
 from gamstats.matrix.design import Design
 from gamstats.tables.report import Report
+from gamstats.tables.table import Table
 
+_KEPT_WHOLE = (Recipe, Table)
 _ROW_TYPES = (Design, Response, Numeric, Factor)
 _FRAME_FIELDS = ("variables", "rows", "choice", "data", "matrices", "env")
 # A length alone does not tell: a path may have 100 penalties, and the data 100 rows.
@@ -72,22 +74,22 @@ class RowlessEncoder(FitEncoder):
                 self._lengths |= {len(frame.data), frame.n_rows + frame.n_missing}
         self._widths = {len(part.column_names) for part in parts if isinstance(part, Recipe)}
         self._fit, self._reports = fit, _settle(fit)
-        self._in_recipe = False
+        self._in_whole = False
 
     def encode(self, value: Any) -> Any:
-        if isinstance(value, Recipe) and not self._in_recipe:
-            self._in_recipe = True
+        if isinstance(value, _KEPT_WHOLE) and not self._in_whole:
+            self._in_whole = True
             node = super().encode(value)
-            self._in_recipe = False
+            self._in_whole = False
             return node
-        if isinstance(value, _ROW_TYPES) and not self._in_recipe:
+        if isinstance(value, _ROW_TYPES) and not self._in_whole:
             value = Absent()
         elif isinstance(value, ModelFrame):
             value = dataclasses.replace(value, **dict.fromkeys(_FRAME_FIELDS, Absent()))  # type: ignore[arg-type]
         return super().encode(value)
 
     def encode_entry(self, key: str, value: Any) -> Any:
-        left_out = not self._in_recipe and self._runs_over_rows(key, value)
+        left_out = not self._in_whole and self._runs_over_rows(key, value)
         return super().encode_entry(key, Absent() if left_out else value)
 
     def remembered(self, instance: Any) -> dict[str, Any]:
