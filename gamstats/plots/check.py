@@ -65,6 +65,11 @@ def check_plot(fit: Any, type: str = "deviance", *, seed: Seed = None) -> Figure
 
 def histogram(values: FloatArray) -> Bars:
     values = values[np.isfinite(values)]
-    counts, edges = np.histogram(values, int(np.clip(2 * np.cbrt(len(values)), 5, 60)))
+    bins: Any = int(np.clip(2 * np.cbrt(len(values)), 5, 60))
+    if len(values) and (values == np.rint(values)).all() and np.abs(values).max() < 1e15:
+        # Each bar gets equally many whole numbers.
+        step = np.ceil((np.ptp(values) + 1) / bins)
+        bins = values.min() - 0.5 + step * np.arange(np.ptp(values) // step + 2)
+    counts, edges = np.histogram(values, bins)
     middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
     return Bars("histogram", middles, 0.0 * counts, 1.0 * counts, 0.92 * width)

@@ -76,7 +76,7 @@ def coef_plot(
         Axis("", levels=tuple(names)),
         name="Coefficients",
     )
-    height = float(np.clip(0.2 + len(names) * (0.04 + 0.02 * len(models)), 0.45, 3))
+    height = float(np.clip(0.2 + len(names) * (0.04 + 0.015 * len(models)), 0.45, 6))
     return draw_panel(panel, new_figure(1, height).add_subplot() if ax is None else ax)
 
 

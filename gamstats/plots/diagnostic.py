@@ -161,7 +161,7 @@ def _leverage(view: _View) -> Panel:
 
 def _cook_contours(view: _View) -> list[Guide]:
     """Those that come within the range of the points."""
-    top = min(1.05 * np.nanmax(view.leverage), 0.999)
+    top = min(1.05 * float(np.nanmax(view.leverage)), 0.999)
     if top <= 0:
         return []
     hat, reach = np.linspace(top / 100, top, 100), np.nanmax(np.abs(view.standardized))

@@ -26,6 +26,7 @@ from gamstats.plots.moments import weighted_rows
 from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.plots.quantiles import normal_points, normal_scores, quartile_line
 from gamstats.plots.residuals import type_name
+from gamstats.plots.terms.view import Estimates
 from gamstats.progress import with_progress
 
 if TYPE_CHECKING:
@@ -145,7 +146,7 @@ def _simulated(
         yield rescaling * _residuals(twin, kind, rng)
 
 
-def _observed(draws: FloatArray, level: float) -> tuple[tuple[FloatArray, ...], str]:
+def _observed(draws: FloatArray, level: float) -> tuple[Estimates, str]:
     """The median and ends at each rank. The j-th draws from each end cover 1 − 2j/(nsim + 1)."""
     draws, nsim = np.sort(draws, axis=0), len(draws)
     depth = max(int((nsim + 1) * (1 - level) / 2 + 1e-9), 1)
@@ -153,7 +154,8 @@ def _observed(draws: FloatArray, level: float) -> tuple[tuple[FloatArray, ...], 
     return (np.median(draws, axis=0), draws[depth - 1], draws[-depth]), note
 
 
-def _exact(ranks: IntArray, n: int, level: float) -> tuple[FloatArray, ...]:
+def _exact(ranks: IntArray, n: int, level: float) -> Estimates:
     """Of n standard normal values: the sorted values of n uniform ones have beta distributions."""
-    chances = (0.5, (1 - level) / 2, (1 + level) / 2)
-    return tuple(special.ndtri(special.betaincinv(ranks + 1, n - ranks, p)) for p in chances)
+    chances = np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
+    median, lower, upper = special.ndtri(special.betaincinv(ranks + 1, n - ranks, chances))
+    return median, lower, upper

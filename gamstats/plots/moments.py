@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from gamstats.arrays import BoolArray, FloatArray, IntArray
+from gamstats.design.variables import Factor
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
 from gamstats.plots.arguments import require_fit
@@ -106,9 +107,10 @@ def response_name(fit: Fit) -> str:
     label, variable = str(fit.recipe.response_label), fit.model.response
     if fit.response.trials is None:
         return label
-    levels, columns = getattr(variable, "levels", ()), getattr(variable, "column_names", ())
-    if len(levels) == 2 and getattr(variable, "kind", "") != "logical":
-        return f"{label} = {levels[1]}"
+    if isinstance(variable, Factor):
+        named = len(variable.levels) == 2 and variable.kind != "logical"
+        return f"{label} = {variable.levels[1]}" if named else label
+    columns = () if variable is None else variable.column_names
     return f"Proportion {columns[0]}" if len(columns) == 2 and columns[0] else label
 
 

@@ -14,13 +14,13 @@ from gamstats.design.table import as_table
 from gamstats.design.variables import Factor, Variable
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
-from gamstats.plots.canvas.figure import draw_triangle
+from gamstats.plots.canvas.triangle import draw_triangle
 from gamstats.plots.check import histogram
 from gamstats.plots.layers.lines import lowess_layer
 from gamstats.plots.layers.marks import Bars
 from gamstats.plots.layers.points import Points
 from gamstats.plots.panel import Axis, Layer, Panel
-from gamstats.plots.terms.parametric import jitter
+from gamstats.plots.terms.parametric import jittered
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -98,8 +98,8 @@ def _columns(name: str, variable: Variable) -> Iterator[_Column]:
 
 def _pair(across: _Column, up: _Column, index: pd.Index[Any], smooth: bool) -> Panel:
     (x_axis, x), (y_axis, y) = across, up
-    x = x + jitter(len(x)) if x_axis.levels else x
-    y = y + jitter(len(y), 2) if y_axis.levels else y
+    x = jittered(x) if x_axis.levels else x
+    y = jittered(y, 2) if y_axis.levels else y
     layers: list[Layer] = [Points("points", x, y, index, cells=50)]
     if smooth and not (x_axis.levels or y_axis.levels):
         layers.append(lowess_layer(x, y, 3))

@@ -19,7 +19,7 @@ from gamstats.plots.layers.lines import Rule, lowess_layer
 from gamstats.plots.layers.points import Labels, Points
 from gamstats.plots.moments import Moments, moments_of, weighted_rows
 from gamstats.plots.panel import Axis, Panel
-from gamstats.plots.terms.parametric import jitter
+from gamstats.plots.terms.parametric import jittered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,6 +64,7 @@ def residual_plot(
     'Quantile residuals'
     """
     moments = moments_of(fit, "residual_plot")
+    residuals: FloatArray
     if type is None and seed is None and (moments.additive or not isinstance(fit, Fit)):
         residuals, name = moments.y - moments.mean, f"Residuals of {moments.response}"
     else:
@@ -100,7 +101,7 @@ def _horizontal(model: Any, moments: Moments, against: Any) -> tuple[FloatArray,
         return scale, Axis("Fitted mean (constant-information scale)")
     variable = fit.model.frame.evaluate(against, "against")
     if isinstance(variable, Factor):
-        x = variable.codes + jitter(len(variable))
+        x = jittered(variable.codes)
         return x[weighted_rows(fit)], Axis(name, levels=variable.levels)
     if variable.values.size != len(variable):
         raise GamstatsError(f"against={name!r} has several columns. Give one.")

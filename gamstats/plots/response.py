@@ -12,7 +12,7 @@ from gamstats.inference.randomness import checked_count
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import DATA, MODEL
 from gamstats.plots.layers.lines import Band, Curve, lowess_layer
-from gamstats.plots.layers.points import Points
+from gamstats.plots.layers.points import MOST_POINTS, Points
 from gamstats.plots.moments import Moments, moments_of
 from gamstats.plots.panel import Axis, Layer, Panel
 
@@ -25,7 +25,7 @@ def response_plot(
     *,
     smooth: str | None = "auto",
     slices: int | None = None,
-    f: float = 2 / 3,
+    f: float | None = None,
     iter: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -39,9 +39,10 @@ def response_plot(
     smooth : {"auto", "slices", "lowess", None}
         "auto" is slices for a binomial response or if `slices` is given, and otherwise lowess.
     slices : int, optional
-        The number of slices, of about equally many rows. By default 1.5∛n, from 2 to 25.
+        The number of slices, of about equally many rows. By default 1.5∛n, from 2 to 50.
     f, iter : float, int
-        As for `lowess`. As in R's plots, `iter` is 3 for least squares and otherwise 0.
+        As for `lowess`. `f` is 2/3, but beyond 5,000 rows it shrinks as 1/√n. As in R's plots,
+        `iter` is 3 for least squares and otherwise 0.
     ax : Axes, optional
         Where to draw; by default in a new figure.
 
@@ -86,10 +87,14 @@ def _mean(moments: Moments) -> Layer:
 
 
 def _smoother(
-    moments: Moments, smooth: str | None, slices: int | None, f: float, iterations: int | None
+    moments: Moments,
+    smooth: str | None,
+    slices: int | None,
+    f: float | None,
+    iterations: int | None,
 ) -> Layer | None:
     kind = smooth and one_of("smooth", smooth, ("auto", "slices", "lowess"))
-    tuned = (f, iterations) != (2 / 3, None)
+    tuned = (f, iterations) != (None, None)
     if kind == "auto":
         sliced = slices is not None or (moments.trials is not None and not tuned)
         kind = "slices" if sliced else "lowess"
@@ -100,11 +105,13 @@ def _smoother(
         )
     if kind == "lowess":
         iterations = moments.robustness if iterations is None else iterations
+        # The span that suits few rows would round off a bend that many rows show clearly.
+        f = 2 / 3 * min(np.sqrt(MOST_POINTS / len(moments.y)), 1) if f is None else f
         return lowess_layer(moments.esp, moments.y, iterations, f, legend="Lowess", dashes="--")
     if not kind:
         return None
     size = len(moments.y) if moments.trials is None else moments.trials.sum()
-    usual = int(max(min(1.5 * np.cbrt(size), len(moments.y) / 2, 25), 2))
+    usual = int(max(min(1.5 * np.cbrt(size), len(moments.y) / 2, 50), 2))
     steps = slice_means(moments, usual if slices is None else checked_count("slices", slices))
     return Curve("slices", *steps, color=DATA, legend="Slice means", weight=1)
 

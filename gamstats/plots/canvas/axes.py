@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
+from gamstats.plots.canvas.fonts import borrow_glyphs
 from gamstats.plots.canvas.style import points_of, setting
-from gamstats.plots.canvas.text import CHARACTER_WIDTH, PLAIN, shortened, wrapped
+from gamstats.plots.canvas.text import (
+    CHARACTER_WIDTH,
+    PLAIN,
+    shortened,
+    told_apart,
+    unquoted,
+    wrapped,
+)
 from gamstats.plots.panel import Axis, Panel
 
 if TYPE_CHECKING:
@@ -28,9 +37,10 @@ _LEGEND_LOOKS: dict[str, Any] = {
 
 def fill(ax: Axes, panel: Panel) -> None:
     width, height = _room(ax)
-    ax.set(
-        **{f"{n}scale": "log" for n, axis in zip("xy", (panel.x, panel.y), strict=True) if axis.log}
-    )
+    if panel.x.log:
+        ax.set_xscale("log")
+    if panel.y.log:
+        ax.set_yscale("log")
     entries = {}
     for layer in panel.layers:
         handle = layer.draw(ax)
@@ -39,7 +49,9 @@ def fill(ax: Axes, panel: Panel) -> None:
     _scale(ax.xaxis, panel.x, width, height)
     _scale(ax.yaxis, panel.y, height, width)
     _limit(ax, panel)
+    width *= 1 if panel.y.levels is None else 0.7
     _head(ax, panel, width, _legend(ax, entries, panel.legend_title, width) if entries else 0)
+    borrow_glyphs(ax)
 
 
 def _room(ax: Axes) -> tuple[float, float]:
@@ -49,20 +61,31 @@ def _room(ax: Axes) -> tuple[float, float]:
 
 
 def _scale(drawn: Any, axis: Axis, along: float, across: float) -> None:
-    from matplotlib import dates, ticker
+    from matplotlib import ticker
 
-    from gamstats.plots.canvas.artists import WholeTicks
+    from gamstats.plots.canvas.artists import RatioTicks, WholeTicks
 
-    drawn.set_label_text(wrapped(axis.label, along, points_of(setting("axes.labelsize"))), **PLAIN)
+    drawn.set_label_text(
+        wrapped(unquoted(axis.label), along, points_of(setting("axes.labelsize"))), **PLAIN
+    )
     if axis.levels is not None:
         _name_levels(drawn, axis.levels, along, across)
     elif axis.dates:
-        drawn.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))
-        drawn.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
-    elif not axis.log:
+        mark_dates(drawn, max(int(along / 45), 4))
+    elif axis.log:
+        drawn.set_major_locator(RatioTicks())
+        drawn.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        drawn.set_minor_locator(ticker.NullLocator())
+    else:
         drawn.set_major_formatter(WholeTicks())
         if axis.whole:
             drawn.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def mark_dates(drawn: Any, most: int) -> None:
+    dates = importlib.import_module("matplotlib.dates")
+    drawn.set_major_locator(locator := dates.AutoDateLocator(minticks=2, maxticks=most))
+    drawn.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
 
 
 def _name_levels(drawn: Any, levels: tuple[str, ...], along: float, across: float) -> None:
@@ -76,10 +99,9 @@ def _name_levels(drawn: Any, levels: tuple[str, ...], along: float, across: floa
         drawn.set_ticks(range(len(levels)), names, **PLAIN)
         return
     every = math.ceil(size * (1.9 if horizontal else 1.2) / slot)
-    names = [
-        shortened(level, max(int((0.75 if horizontal else 0.6) * across / per_character), 8))
-        for level in levels
-    ]
+    names = told_apart(
+        levels, min(max(int(0.7 * across / per_character), 8), 24 if horizontal else 32)
+    )
     slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if horizontal else {}
     drawn.set_ticks(range(0, len(levels), every), names[::every], **PLAIN, **slant)
 
@@ -112,7 +134,7 @@ def _head(ax: Axes, panel: Panel, width: float, taken: float) -> None:
 
 def _legend(ax: Axes, entries: dict[str, Any], title: str | None, width: float) -> float:
     """Above the Axes or, if it is long, beside them: never on the data. Gives the height taken."""
-    size, labels = points_of("small"), [shortened(label, 24) for label in entries]
+    size, labels = points_of("small"), told_apart(list(entries), 24)
     widths = sorted((size * (CHARACTER_WIDTH * len(label) + 3) for label in labels), reverse=True)
     columns = max(sum(total <= 1.1 * width for total in accumulate(widths)), 1)
     rows = math.ceil(len(labels) / columns)
@@ -126,6 +148,6 @@ def _legend(ax: Axes, entries: dict[str, Any], title: str | None, width: float) 
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, **PLAIN)
     if title is not None:
-        legend.set_title(shortened(title, 24), {"size": "small"})
-        legend.get_title().set(**PLAIN)
+        legend.set_title(shortened(unquoted(title), 24))
+        legend.get_title().set(size="small", **PLAIN)
     return size * (1.35 * (rows + (title is not None)) + 0.3) if above else 0.0

@@ -11,6 +11,7 @@ import numpy as np
 
 from gamstats.errors import GamstatsError
 from gamstats.plots.canvas.axes import fill
+from gamstats.plots.canvas.fonts import lend_glyphs
 from gamstats.plots.canvas.notebook import show_axes_as_figure, show_figure_once
 from gamstats.plots.canvas.style import points_of, setting
 from gamstats.plots.canvas.text import PLAIN, wrapped
@@ -65,37 +66,6 @@ def draw_panels(panels: Sequence[Panel], caption: str = "") -> Figure:
     return figure
 
 
-def draw_triangle(rows: Sequence[Sequence[Panel]]) -> Figure:
-    """A lower triangle, with scales only on its outer edges."""
-    from matplotlib.ticker import MaxNLocator
-
-    side = float(np.clip(0.3 * len(rows), 1, 2.4))
-    # The panels are packed by hand: a layout engine takes seconds over so many.
-    figure = new_figure(side * 0.9, side * 1.1, None)
-    left, bottom = 1.15 / figure.get_size_inches()
-    grid = figure.add_gridspec(
-        len(rows),
-        len(rows),
-        left=left,
-        bottom=bottom,
-        right=0.98,
-        top=0.98,
-        wspace=0.08,
-        hspace=0.08,
-    )
-    for i, row in enumerate(rows):
-        for j, panel in enumerate(row):
-            ax = draw_panel(panel, figure.add_subplot(grid[i, j]))
-            for drawn, axis in ((ax.xaxis, panel.x), (ax.yaxis, panel.y)):
-                if axis.levels is None and not axis.dates:
-                    drawn.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="both"))
-            ax.label_outer(remove_inner_ticks=True)
-            if i == j:
-                ax.set_yticks([])
-                ax.spines[["top", "right"]].set_visible(False)
-    return figure
-
-
 def draw_chosen(panels: Sequence[Panel], ax: Axes | None, one: bool, caption: str = "") -> Any:
     """An Axes if the call gave one or asked for `one` panel, and otherwise a Figure."""
     if len(panels) == 1 and (one or ax is not None):
@@ -121,3 +91,4 @@ def add_caption(figure: Figure, caption: str) -> None:
     if caption:
         size = points_of("medium")
         figure.suptitle(wrapped(caption, figure.get_figwidth() * 68, size, 2), size=size, **PLAIN)
+        lend_glyphs(figure.texts[-1])

@@ -8,8 +8,10 @@ import numpy as np
 
 from gamstats.errors import GamstatsError
 from gamstats.plots.canvas import style
+from gamstats.plots.canvas.axes import mark_dates
 from gamstats.plots.canvas.figure import new_figure, remember
-from gamstats.plots.canvas.text import PLAIN, shortened, wrapped
+from gamstats.plots.canvas.fonts import borrow_glyphs
+from gamstats.plots.canvas.text import PLAIN, shortened, unquoted, wrapped
 from gamstats.plots.layers.surface import Surface
 from gamstats.plots.panel import Axis, Panel
 
@@ -39,19 +41,22 @@ def draw_perspective(panel: Panel, surface: Surface, theta: float, phi: float, a
     ax.view_init(elev=phi, azim=theta - 90)
     ax.set_box_aspect(None, zoom=0.88)
     ax.set_title(wrapped(panel.note, 330, style.points_of("small")), size="small", **PLAIN)
+    borrow_glyphs(ax)
     remember(ax, panel)
     return ax
 
 
 def _scale(drawn: Any, axis: Axis) -> None:
-    from matplotlib import dates, ticker
+    from matplotlib import ticker
 
-    drawn.set_label_text(shortened(axis.label, 34), **PLAIN)
-    drawn.labelpad = 9
+    from gamstats.plots.canvas.artists import WholeTicks
+
+    drawn.set_label_text(shortened(unquoted(axis.label), 34), **PLAIN)
+    drawn.labelpad = 10
+    drawn.set_major_formatter(WholeTicks())
     drawn.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     if axis.dates:
-        drawn.set_major_locator(locator := dates.AutoDateLocator(minticks=2, maxticks=5))
-        drawn.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+        mark_dates(drawn, 5)
     elif axis.levels is not None:
         places = range(0, len(axis.levels), (len(axis.levels) + 5) // 6)
         drawn.set_ticks(places, [shortened(axis.levels[k], 8) for k in places], **PLAIN)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.plots.canvas import style
-from gamstats.plots.canvas.text import PLAIN, shortened
+from gamstats.plots.canvas.text import PLAIN, told_apart
 from gamstats.plots.panel import Layer
 
 if TYPE_CHECKING:
@@ -48,21 +48,25 @@ class Points(Layer):
         shown = np.flatnonzero(np.isfinite(self.x) & np.isfinite(self.y))
         crowding = float(np.clip(np.log10(max(len(shown), 1) / 50) / 2, 0, 1))
         area = style.setting("lines.markersize") ** 2 * (0.62 - 0.45 * crowding)
-        area *= min(1.0, ax.bbox.width / ax.figure.dpi / 3.5)
+        width = ax.bbox.width * 72 / ax.figure.dpi
+        area *= min(1.0, width / 250)
         colors = to_rgba_array(style.color(self.color), 0.6 - 0.35 * crowding)
         if many := len(shown) > MOST_POINTS:
             kept, counts = thinned(self.x[shown], self.y[shown], self.cells)
-            shown, colors = shown[kept], _shades(ax, colors[0], counts)
+            shown = shown[kept]
+        if many and self.sizes is None:
+            # Points as wide as two cells close the gaps in the bulk.
+            colors, area = _shades(ax, colors[0], counts), (2 * width / self.cells) ** 2
         if self.sizes is not None:
             colors[:, 3] = 0.45
         if self.rug:
-            area, colors = area / 4, to_rgba_array("black", 0.3 if many else 0.5)
-        if self.faint:
+            area, colors = area / 4, to_rgba_array("black", 0.5)
+        if self.faint and not many:
             colors[:, 3] *= 0.6
         return ax.scatter(
             self.x[shown],
             self.y[shown],
-            area if self.sizes is None else _areas(area, self.sizes[shown]),
+            area if self.sizes is None else area / 2 + _bubbles(self.sizes)[shown],
             facecolors=colors,
             marker=style.marker(self.color if self.group else None),
             linewidths=0,
@@ -70,9 +74,9 @@ class Points(Layer):
         )
 
 
-def _areas(usual: float, sizes: FloatArray) -> FloatArray:
+def _bubbles(sizes: FloatArray) -> FloatArray:
     sizes = np.nan_to_num(sizes, posinf=0)
-    return np.asarray(usual / 2 + 400 * sizes / (sizes.max(initial=0) or 1))
+    return np.asarray(400 * sizes / (sizes.max(initial=0) or 1))
 
 
 def thinned(x: FloatArray, y: FloatArray, cells: int) -> tuple[IntArray, IntArray]:
@@ -98,7 +102,7 @@ def _shades(ax: Axes, ink: FloatArray, counts: IntArray) -> FloatArray:
     from matplotlib.colors import to_rgba_array
 
     paper = to_rgba_array(ax.get_facecolor())[0]
-    depth = 0.3 + 0.45 * np.log(counts) / np.log(max(counts.max(), 2))
+    depth = 0.24 + 0.32 * np.log(counts) / np.log(max(counts.max(), 2))
     shades = paper + depth[:, None] * (ink - paper)
     shades[:, 3] = 1
     return np.asarray(shades)
@@ -106,11 +110,12 @@ def _shades(ax: Axes, ink: FloatArray, counts: IntArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Labels(Layer):
-    """Names beside points, kept clear of each other."""
+    """Names beside points, kept clear of each other and of the points' `bubbles` of extra area."""
 
     x: FloatArray
     y: FloatArray
     rows: pd.Index[Any]
+    bubbles: FloatArray | None = None
 
     @classmethod
     def of_largest(cls, points: Points, sizes: FloatArray, count: int) -> Labels:
@@ -120,7 +125,8 @@ class Labels(Layer):
     @classmethod
     def of(cls, points: Points, chosen: IntArray) -> Labels:
         assert points.rows is not None
-        return cls("labels", points.x[chosen], points.y[chosen], points.rows[chosen])
+        bubbles = None if points.sizes is None else _bubbles(points.sizes)[chosen]
+        return cls("labels", points.x[chosen], points.y[chosen], points.rows[chosen], bubbles)
 
     def columns(self) -> dict[str, Any]:
         return {"row": self.rows.to_flat_index(), "x": self.x, "y": self.y}
@@ -138,12 +144,14 @@ class Labels(Layer):
             "path_effects": [withStroke(linewidth=2, foreground=ax.get_facecolor())],
             "arrowprops": {"arrowstyle": "-", "lw": 0.5, "color": style.color(None), "shrinkA": 0},
         }
+        names = told_apart([_name(row) for row in self.rows], 22)
         labels = [
-            ax.annotate(shortened(_name(row), 22), (x, y), (5, 0), **looks, **PLAIN)
-            for row, x, y in zip(self.rows, self.x, self.y, strict=True)
+            ax.annotate(name, (x, y), (5, 0), **looks, **PLAIN)
+            for name, x, y in zip(names, self.x, self.y, strict=True)
         ]
         if labels:
-            ax.add_artist(LabelPlacer(ax, labels))
+            areas = 25 + (np.zeros(len(labels)) if self.bubbles is None else self.bubbles)
+            ax.add_artist(LabelPlacer(ax, labels, (np.sqrt(areas) / 2).tolist()))
 
 
 def largest(sizes: FloatArray, count: int) -> IntArray:

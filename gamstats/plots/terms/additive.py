@@ -83,7 +83,7 @@ def _selected(fit: Fit, select: Any, all_terms: bool) -> list[Term]:
         raise GamstatsError("This model has no term to plot. For its residuals, give which=.")
     if select is None:
         return terms if all_terms else list(fit.recipe.specials) or terms
-    chosen = []
+    chosen: list[Term] = []
     for choice in several(select) or [[]]:
         text = str(choice).replace(" ", "")
         levels = [t for t in fit.recipe.smooths if term_label(t).replace(" ", "") == text]

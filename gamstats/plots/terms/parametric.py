@@ -63,7 +63,7 @@ def term_panel(view: TermView, term: Term, transformed: bool = False) -> Panel:
     centre = fit.column_means[term.columns] * centred
     if isinstance(along, Factor):
         at: Variable = every_level(along.levels)
-        x, axis = along.codes + jitter(len(along)), Axis(name, levels=along.levels)
+        x, axis = jittered(along.codes), Axis(name, levels=along.levels)
     else:
         x = along.values.reshape(-1)
         rows = spread_rows(x)
@@ -95,12 +95,12 @@ def spread_rows(x: FloatArray) -> IntArray:
     return rows[np.union1d(evenly, by_rank)]
 
 
-def jitter(n: int, root: int = 5) -> FloatArray:
-    """Offsets that fill a level's slot evenly and are the same at every call.
+def jittered(codes: IntArray | FloatArray, root: int = 5) -> FloatArray:
+    """Spread evenly over each level's slot, in the same way at every call.
 
-    They are multiples of an irrational number; those of another `root` are unrelated to them.
+    The offsets are multiples of an irrational number; those of another `root` are unrelated.
     """
-    return 0.5 * (np.arange(n) * (np.sqrt(root) - 1) / 2 % 1 - 0.5)
+    return np.asarray(codes + 0.5 * (np.arange(len(codes)) * (np.sqrt(root) - 1) / 2 % 1 - 0.5))
 
 
 def _coefficients(view: TermView, term: Term) -> Panel:

@@ -18,7 +18,7 @@ from gamstats.inference.gam.selection import term_label
 from gamstats.plots.canvas.style import MODEL
 from gamstats.plots.layers.lines import Curve, Rule
 from gamstats.plots.layers.marks import Intervals, Rug
-from gamstats.plots.layers.points import Labels, Points
+from gamstats.plots.layers.points import MOST_POINTS, Labels, Points
 from gamstats.plots.layers.surface import Surface, far_from
 from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.plots.quantiles import normal_points, quartile_line
@@ -130,7 +130,7 @@ def _surfaces(view: TermView, smooth: Smooth) -> list[Panel]:
         name: Numeric(at.ravel()) for name, at in zip((across, up), np.meshgrid(x, y), strict=True)
     }
     rows = _level_rows(view, smooth)
-    seen = Points("rug", view.values(across)[rows], view.values(up)[rows], cells=50, rug=True)
+    seen = Points("rug", view.values(across)[rows], view.values(up)[rows], rug=True)
     far = far_from(x, y, seen.x, seen.y, view.too_far)
     maps = {}
     for texts, held in _combinations(view, smooth, others):
@@ -144,7 +144,7 @@ def _surfaces(view: TermView, smooth: Smooth) -> list[Panel]:
         surface = Surface(
             "estimate", x, y, z, lower, upper, "", view.zero, span, group=note or None
         )
-        layers = (surface, seen) if view.rug else (surface,)
+        layers = (surface, seen) if view.rug and len(seen.x) <= MOST_POINTS else (surface,)
         where = ", ".join(filter(None, (_title(smooth), note)))
         panels.append(Panel(layers, *axes, edf_label(view, smooth), note=where, name=smooth.label))
     return panels
