@@ -27,6 +27,7 @@ from gamstats.families.user_defined import make_family, make_link
 from gamstats.families.ztnb import ztnb
 from gamstats.families.ztpoisson import ztpoisson
 from gamstats.inference.diagnostics.breusch_pagan import bptest
+from gamstats.inference.diagnostics.checkup.report import diagnose
 from gamstats.inference.diagnostics.dispersion import dispersion, goodness_of_fit
 from gamstats.inference.diagnostics.inflation import vif
 from gamstats.inference.diagnostics.influence import (
@@ -52,6 +53,8 @@ from gamstats.inference.gam.samples import posterior_samples
 from gamstats.inference.gam.variance_components import gam_vcomp
 from gamstats.inference.lowess import lowess
 from gamstats.inference.overdispersion import odTest, overdispersion_test
+from gamstats.inference.planning.means import power_t_test
+from gamstats.inference.planning.power import power_test, sample_size
 from gamstats.inference.simulation import simulate
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
@@ -160,6 +163,7 @@ __all__ = [
     "dfbeta",
     "dfbetas",
     "dffits",
+    "diagnose",
     "difference_smooths",
     "discriminant",
     "dispersion",
@@ -214,6 +218,8 @@ __all__ = [
     "poisson",
     "posterior_samples",
     "power",
+    "power_t_test",
+    "power_test",
     "predict",
     "qq_plot",
     "quasi",
@@ -227,6 +233,7 @@ __all__ = [
     "rootogram",
     "rstandard",
     "rstudent",
+    "sample_size",
     "scat",
     "sigma",
     "simulate",

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gamstats.inference.diagnostics.box_cox import BoxCoxProfile
+from gamstats.plots.canvas.figure import draw_panel
+from gamstats.plots.power_profile import box_cox_panel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
 class BoxCox(BoxCoxProfile):
     """A Box-Cox profile, as `boxcox` returns it."""
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the profile log-likelihood, with the estimate and its interval."""
+        return draw_panel(box_cox_panel(self), ax)
 
-def boxcox(fit: Any, lambda_: Any = None, *, level: float = 0.95) -> BoxCox:
+
+def boxcox(fit: Any, lambda_: Any = None, *, level: float = 0.95, plotit: bool = False) -> BoxCox:
     """Find the power of a positive response that best suits a least squares model.
 
     Parameters
@@ -25,6 +34,8 @@ def boxcox(fit: Any, lambda_: Any = None, *, level: float = 0.95) -> BoxCox:
         search, and do not depend on them.
     level : float
         Of the profile likelihood interval.
+    plotit : bool
+        Draw the profile at once.
 
     Returns
     -------
@@ -38,4 +49,7 @@ def boxcox(fit: Any, lambda_: Any = None, *, level: float = 0.95) -> BoxCox:
     >>> round(found.lambda_, 2), found.rounded
     (0.45, 0.5)
     """
-    return BoxCox.of(fit, lambda_, level)
+    found = BoxCox.of(fit, lambda_, level)
+    if plotit:
+        found.plot()
+    return found

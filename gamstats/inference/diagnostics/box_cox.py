@@ -16,11 +16,10 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
-from gamstats.fitting.penalized import estimate_penalized
+from gamstats.inference.diagnostics.refits import resmoothed
 from gamstats.inference.diagnostics.span import Span
 from gamstats.inference.diagnostics.validity import least_squares_fit
 from gamstats.inference.distributions import checked_level, chisq_p
-from gamstats.solvers.rows import LocalRows
 from gamstats.tables.layouts import anova_table, frame_table
 from gamstats.tables.numbers import format_percents
 from gamstats.tables.report import Part, Report
@@ -136,12 +135,8 @@ def _profile(fit: Fit, logs: FloatArray) -> _Profile:
 
 def _marginal_likelihood(fit: AdditiveFit, z: FloatArray) -> float:
     """The smooths are integrated out, and their smoothness is chosen afresh, by ML."""
-    rows = LocalRows.of(fit.design, replace(fit.response, y=z), None)
-    spans = [(smooth.columns, smooth.penalties) for smooth in fit.recipe.smooths]
     smoothing = replace(fit.smoothness.smoothing, method="ML", scale=None, gamma=1.0)
-    sp = fit.call.arguments.get("sp")
-    estimate = estimate_penalized(rows, fit.family, spans, fit.settings, smoothing, sp)[0]
-    return -estimate.smoothness.score
+    return -resmoothed(fit, replace(fit.response, y=z), smoothing).smoothness.score
 
 
 def _maximum(profile: _Profile, reach: float) -> float:

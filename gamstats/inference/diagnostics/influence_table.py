@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -36,8 +37,15 @@ class InfluenceMeasures(Report):
         return self.infmat.assign(inf=self.is_inf.any(axis=1).to_numpy())
 
     def describe(self) -> Iterable[Part]:
-        shown = self.to_frame().iloc[:_MOST_PRINTED_ROWS]
-        table = frame_table(shown.assign(inf=np.where(shown["inf"], "*", " ")), 3)
+        shown = self.to_frame().iloc[:_MOST_PRINTED_ROWS].copy()
+        shown["inf"] = np.where(shown["inf"], "*", " ")
+        # R prints a data frame here, whose names have dots for punctuation.
+        named = shown.rename(columns=lambda name: re.sub(r"\W", ".", name))
+        # Leverage one leaves a measure undefined (NaN), and an excluded row leaves it missing (NA).
+        undefined, missing = (frame_table(named, 3, na=text) for text in ("NaN", "NA"))
+        used = shown["hat"].to_numpy() > 0
+        pairs = zip(undefined.cells, missing.cells, strict=True)
+        table = replace(undefined, cells=[np.where(used, a, b).tolist() for a, b in pairs])
         return ["Influence measures of", f"\t {self.call} :", "", table, *_cut(len(self.infmat))]
 
     def summary(self) -> InfluentialRows:
@@ -88,7 +96,7 @@ def influence_measures(fit: Fit) -> InfluenceMeasures:
     table["cov.r"] = by_row(fit, deletion.covratio, 1.0).to_numpy()
     table["cook.d"] = by_row(fit, deletion.cooks).to_numpy()
     table["hat"] = by_row(fit, deletion.hat, 0.0).to_numpy()
-    marks = _marks(table, fit.estimate.model_df, np.count_nonzero(deletion.hat))
+    marks = _marks(table, fit.estimate.model_df, int(np.count_nonzero(deletion.hat)))
     return InfluenceMeasures(table, marks, " ".join(call_text(fit).split()))
 
 

@@ -78,10 +78,14 @@ def link_test(fit: Fit, against: str = "square") -> HypothesisTest:
     )
 
 
-def _square(fit: Fit) -> _Embedding:
+def squared_predictor(fit: Fit) -> FloatArray:
     # With an intercept, centring changes nothing but the rounding; with an offset it would.
     centre = fit.eta.mean() if fit.recipe.intercept and fit.model.offset is None else 0.0
-    return _Embedding("a squared predictor", "curvature", 0.0, (fit.eta - centre) ** 2)
+    return (fit.eta - centre) ** 2
+
+
+def _square(fit: Fit) -> _Embedding:
+    return _Embedding("a squared predictor", "curvature", 0.0, squared_predictor(fit))
 
 
 def _power(fit: Fit) -> _Embedding:

@@ -1,0 +1,1 @@
+"""`diagnose` and its checks. A check gives its findings, or None if it does not apply."""

@@ -1,0 +1,113 @@
+"""Rows that disagree with the rest and move the fit. Leverage alone is no fault."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.fitting.fit import Fit
+from gamstats.fitting.remarks import terms_of
+from gamstats.inference.diagnostics.checkup.finding import Finding, graded, joined, rough
+from gamstats.inference.diagnostics.checkup.subject import ALPHA, Subject
+from gamstats.inference.diagnostics.dispersion import pearson_statistic
+from gamstats.inference.diagnostics.outliers import outlier_df
+from gamstats.inference.diagnostics.refits import without_rows
+from gamstats.inference.distributions import two_sided_p
+
+# Shifts are in standard errors of whichever combination of coefficients moves most.
+_LEAST_SHIFT, _SERIOUS_SHIFT = 0.75, 2.0
+# The larger a row's Cook's distance, the weaker may be the evidence that it disagrees.
+_LARGE_COOKS, _ITS_P = 1.0, 0.002
+_BENDING_COOKS = 0.3
+_MOST_ROWS = 10
+
+
+def influential_rows(subject: Subject) -> list[Finding] | None:
+    fit = subject.fit
+    if fit.estimate.df_residual < 3:
+        return None
+    t, cooks = _discordance(subject)
+    odds = np.nan_to_num(subject.deletion.hat * subject.deletion.inflation)
+    shifts = np.maximum(t * np.sqrt(odds), np.sqrt(cooks * fit.estimate.model_df))
+    rows = np.flatnonzero(shifts >= _LEAST_SHIFT)
+    p = two_sided_p(t[rows], outlier_df(fit))
+    adjusted = p * fit.estimate.n_observed
+    rows = rows[
+        (adjusted < ALPHA) | ((cooks[rows] >= _LARGE_COOKS) & (p < _ITS_P * cooks[rows] ** 2))
+    ]
+    if not len(rows):
+        return []
+    return [_finding(subject, rows[np.argsort(-shifts[rows], kind="stable")], t, shifts)]
+
+
+def _discordance(subject: Subject) -> tuple[FloatArray, FloatArray]:
+    """Each row's |studentised residual| and Cook's distance."""
+    fit, deletion = subject.fit, subject.deletion
+    # Overdispersion makes every residual large, so they are judged by their own scale.
+    extra: FloatArray | float = 1.0
+    if not (fit.scale_estimated or subject.binary):
+        extra = np.fmax(deletion.sigma / math.sqrt(fit.dispersion), 1.0)
+    t = np.nan_to_num(np.abs(deletion.studentized) / extra, posinf=1e12)
+    cooks = np.nan_to_num(deletion.cooks) / extra**2
+    worst = int(cooks.argmax())
+    one_step_is_exact = fit.family.least_squares and not fit.recipe.smooths
+    if cooks[worst] >= _BENDING_COOKS and not one_step_is_exact:
+        t[worst] = max(t[worst], _held_out_residual(subject, worst))
+    return t, cooks
+
+
+def _held_out_residual(subject: Subject, row: int) -> float:
+    """A fit can bend to a row and so hide it. Only a refit shows what the others predict."""
+    fit, rest = subject.fit, without_rows(subject.fit, np.array([row]))
+    if not rest.estimate.converged or rest.estimate.separation or rest.estimate.df_residual < 3:
+        return 0.0
+    scale = rest.dispersion
+    if not subject.binary:
+        scale = max(scale, pearson_statistic(rest) / rest.estimate.df_residual, 1e-300)
+    if not fit.recipe.smooths:
+        return math.sqrt(max(fit.estimate.deviance - rest.estimate.deviance, 0) / scale)
+    unsure = rest.unscaled_variances(fit.chunk.design.take(np.array([row])))[0]
+    # A row that the smooth follows has a fitted value that stands in for its own.
+    gap = fit.eta[row] - rest.eta[row]
+    return float(abs(gap) / math.sqrt(scale * (1 / fit.working_weights[row] + unsure)))
+
+
+def _finding(subject: Subject, rows: IntArray, t: FloatArray, shifts: FloatArray) -> Finding:
+    fit, worst = subject.fit, int(rows[0])
+    frame = fit.model.frame
+    labels = frame.index[rows].tolist()
+    if not frame.index.is_unique:
+        labels = [f"{x} (position {j})" for x, j in zip(labels, frame.positions[rows], strict=True)]
+    side = "above" if fit.deviance_residuals[worst] > 0 else "below"
+    evidence = (
+        f"Row {labels[0]} lies {rough(t[worst])} standard deviations {side} what the other rows "
+        f"predict. It alone moves the fit by {rough(shifts[worst])} standard errors, chiefly the "
+        f"{_most_moved(fit, worst)} (Cook's distance {subject.deletion.cooks[worst]:.2g}). Check "
+        f"{'these rows' if len(rows) > 1 else 'it'} for errors, and see if the conclusions hold "
+        f"without {'them' if len(rows) > 1 else 'it'}."
+    )
+    title = f"Influential row{'s' * (len(rows) > 1)} {joined(labels, most=5)}"
+    severity = graded(shifts[worst] >= _SERIOUS_SHIFT)
+    calls, positions = (_without(fit, rows[:_MOST_ROWS]),), tuple(rows.tolist())
+    p_value = min(float(two_sided_p(t[worst], outlier_df(fit))) * fit.estimate.n_observed, 1.0)
+    return Finding("influential rows", severity, title, evidence, calls, p_value, positions)
+
+
+def _most_moved(fit: Fit, row: int) -> str:
+    covariance = fit.estimate.cov_unscaled
+    x = fit.chunk.design.take(np.array([row])).to_array()[0]
+    moves = np.abs(covariance @ x) / np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
+    first = int(fit.recipe.intercept and len(moves) > 1)
+    return "estimate for " + terms_of([first + int(moves[first:].argmax())], fit.recipe)[0]
+
+
+def _without(fit: Fit, rows: IntArray) -> str:
+    frame = fit.model.frame
+    labels = frame.index[rows].tolist()
+    if frame.data.index.is_unique and all(isinstance(label, int | str) for label in labels):
+        source = "fit.y" if "subset" in fit.call.arguments else "fit.data"
+        return f"fit.update(subset={source}.index.drop({labels!r}))"
+    kept = "set(fit.model.frame.positions)"
+    return f"fit.update(subset=sorted({kept} - {set(frame.positions[rows].tolist())}))"
