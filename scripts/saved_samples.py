@@ -51,6 +51,21 @@ SAMPLES = {
     "gam-betar": ("gam", "mtcars", "I(mpg / 40) ~ s(wt, k=4)", {"family": "betar"}),
     "gam-scat": ("gam", "stackloss", "stack.loss ~ Air.Flow", {"family": gamstats.scat([4, 2])}),
     "gam-tw": ("gam", "quine", "Days ~ Eth", {"family": "tw"}),
+    "gam-cyclic": ("gam", "nottem", "temp ~ s(month, bs='cc', k=5) + s(year, bs='cs', k=4)", {}),
+    "gam-splines": (
+        "gam",
+        "swiss",
+        "Fertility ~ s(Education, bs='ts', k=4) + s(Catholic, bs='bs', k=5)"
+        " + s(Agriculture, bs='cp', k=5)",
+        {},
+    ),
+    "gam-factors": (
+        "gam",
+        "prestige",
+        "prestige ~ s(income, type, bs='fs', k=4) + s(women, by=type, k=3)"
+        " + s(type, bs='mrf', xt=list(nb=nb))",
+        {"env": {"nb": {"bc": ["wc"], "wc": ["bc", "prof"], "prof": ["wc"]}}},
+    ),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
 }
 

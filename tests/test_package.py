@@ -1,4 +1,5 @@
 import inspect
+import re
 import runpy
 import shutil
 from pathlib import Path
@@ -23,3 +24,9 @@ def test_an_uncompiled_tree_says_how_to_compile_it(tmp_path):
     Path(tmp_path, "loop.pyx").touch()
     with pytest.raises(ImportError, match=r"loop\.pyx is not compiled.*pip install -e \."):
         runpy.run_path(str(tmp_path / "__init__.py"))
+
+
+def test_the_table_of_names_promises_only_what_exists():
+    page = (Path(__file__).parents[1] / "docs" / "from-r.md").read_text(encoding="utf-8")
+    named = re.findall(r"`([\w.]+)`", page[page.index("## Functions") :])
+    assert {name.replace(".", "_") for name in named} <= set(gamstats.__all__)
