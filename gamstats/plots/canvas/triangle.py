@@ -25,11 +25,11 @@ def draw_triangle(rows: Sequence[Sequence[Panel]]) -> Figure:
     for i, row in enumerate(rows):
         for j, panel in enumerate(row):
             _trim(draw_panel(panel, figure.add_subplot(grid[i, j])), panel, i == j)
+    figure.align_labels()
     boxes: list[Any] = [axis.get_tightbbox() for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]
     reach = np.min([box.min for box in boxes if box is not None], axis=0)
     left, bottom = (figure.axes[-len(rows)].bbox.min - reach + 0.1 * figure.dpi) / figure.bbox.size
     grid.update(left=left, bottom=bottom)
-    figure.align_labels()
     return figure
 
 

@@ -14,6 +14,7 @@ from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.gam.selection import term_label
 from gamstats.inference.randomness import checked_count
+from gamstats.inference.reading.residuals import residual_values
 from gamstats.plots.arguments import is_single, limits, number, positions, several
 from gamstats.plots.canvas.figure import draw_chosen
 from gamstats.plots.layers.lines import Curve, Rule
@@ -72,8 +73,7 @@ def plot_smooths(
 
 def _weighted_residuals(fit: Fit) -> FloatArray:
     """mgcv's: working residuals, weighted to have one variance."""
-    roots = np.sqrt(fit.working_weights)
-    return np.asarray(fit.working_residuals * roots / roots.mean())
+    return np.asarray(residual_values(fit, "working") * np.sqrt(fit.working_weights))
 
 
 def _selected(fit: Fit, select: Any, all_terms: bool) -> list[Term]:
