@@ -1,6 +1,6 @@
 """Fit random additive models here and in mgcv, and report how well they agree. Needs R.
 
-python scripts/compare_with_mgcv.py models   # criteria and fitted values of 200 models
+python scripts/compare_with_mgcv.py models   # criteria and fitted values of 600 models
 python scripts/compare_with_mgcv.py size     # how often a pure-noise smooth is rejected
 python scripts/compare_with_mgcv.py bands    # coverage of simultaneous bands (no R)
 """
@@ -157,32 +157,30 @@ def compare_size(count):
         print(f"{family}, {term}: rejected {rates}")
 
 
+def bands_cover(seed, family, link, curve):
+    """Whether the pointwise and the simultaneous band each hold the whole centred curve."""
+    rng = np.random.default_rng(seed)
+    x = rng.uniform(size=400)
+    data = pd.DataFrame({"y": response(rng, family, 1.5 * curve(x)), "x": x})
+    fit = Model("y ~ s(x, k=20)", data, family, link, "REML").fit()
+    for interval in ("confidence", "simultaneous"):
+        band = gamstats.smooth_estimates(fit, interval=interval, n_sim=2000, seed=seed)
+        truth = (curve(band["x"]) - curve(x).mean()) * (0.75 if family == "poisson" else 1.5)
+        yield truth.between(band["lower"], band["upper"]).all()
+
+
 def band_coverage(count):
     for family, link in FAMILIES[:3]:
-        covered = Counter()
-        for seed in range(count):
-            rng = np.random.default_rng(seed)
-            x = rng.uniform(size=400)
-            eta = 1.5 * CURVES[0](x)
-            data = pd.DataFrame({"y": response(rng, family, eta), "x": x})
-            fit = Model("y ~ s(x)", data, family, link, "REML").fit()
-            for interval in ("confidence", "simultaneous"):
-                band = gamstats.smooth_estimates(fit, interval=interval, seed=seed)
-                truth = (1.5 * CURVES[0](band["x"]) - eta.mean()) / (
-                    2 if family == "poisson" else 1
-                )
-                covered[interval] += truth.between(band["lower"], band["upper"]).all()
-        print(
-            f"{family}: whole curve covered by",
-            *(f"{k} {v / count:.1%}" for k, v in covered.items()),
-        )
+        for name, curve in (("sine", CURVES[0]), ("two bumps", CURVES[2])):
+            held = np.mean([[*bands_cover(seed, family, link, curve)] for seed in range(count)], 0)
+            print(f"{family}, {name}: pointwise {held[0]:.1%}, simultaneous {held[1]:.1%}")
 
 
 if __name__ == "__main__":
     studies = {
-        "models": (compare_models, 200),
+        "models": (compare_models, 600),
         "size": (compare_size, 500),
-        "bands": (band_coverage, 1000),
+        "bands": (band_coverage, 500),
     }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
