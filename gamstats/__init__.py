@@ -96,6 +96,7 @@ from gamstats.models.saving import load
 from gamstats.models.survfit import basehaz, survfit
 from gamstats.models.survreg import survreg
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
+from gamstats.models.two_part import hurdle, zeroinfl
 from gamstats.models.variance_weights import variance_weights
 from gamstats.plots.agreement import ee_plot
 from gamstats.plots.check import check_plot
@@ -183,6 +184,7 @@ __all__ = [
     "goodness_of_fit",
     "hatvalues",
     "huber",
+    "hurdle",
     "influencePlot",
     "influence_measures",
     "inverse_gaussian",
@@ -257,6 +259,7 @@ __all__ = [
     "weighted_residual_plot",
     "weighted_response_plot",
     "weights",
+    "zeroinfl",
     "ztnb",
     "ztpoisson",
 ]

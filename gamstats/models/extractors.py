@@ -11,7 +11,7 @@ from gamstats.errors import one_of
 from gamstats.models.dispatch import call, member
 
 
-def coef(fit: Any, **options: Any) -> Any:
+def coef(fit: Any, *args: Any, **options: Any) -> Any:
     """The coefficients, NaN where aliased; for a summary, its table of coefficients.
 
     ``complete=False`` leaves out the aliased ones.
@@ -21,12 +21,12 @@ def coef(fit: Any, **options: Any) -> Any:
     >>> coef(lm("mpg ~ wt", dataset("mtcars"))).round(2).to_dict()
     {'(Intercept)': 37.29, 'wt': -5.34}
     """
-    if hasattr(type(fit), "coef") or options:
-        return call(fit, "coef", **options)
+    if hasattr(type(fit), "coef") or args or options:
+        return call(fit, "coef", *args, **options)
     return member(fit, "coefficients", "coef")
 
 
-def vcov(fit: Any, **options: Any) -> pd.DataFrame:
+def vcov(fit: Any, *args: Any, **options: Any) -> pd.DataFrame:
     """The covariance of the coefficients; for a GAM, mgcv's Bayesian one.
 
     Parameters
@@ -41,7 +41,7 @@ def vcov(fit: Any, **options: Any) -> pd.DataFrame:
     >>> print(round(vcov(lm("mpg ~ wt", dataset("mtcars"))).loc["wt", "wt"], 4))
     0.3126
     """
-    return call(fit, "vcov", **options)
+    return call(fit, "vcov", *args, **options)
 
 
 def fitted(fit: Any) -> pd.Series:
@@ -134,7 +134,7 @@ def nobs(fit: Any) -> int:
     return int(call(fit, "nobs"))
 
 
-def model_matrix(fit: Any) -> pd.DataFrame:
+def model_matrix(fit: Any, **options: Any) -> pd.DataFrame:
     """The model matrix, in full.
 
     Examples
@@ -142,7 +142,7 @@ def model_matrix(fit: Any) -> pd.DataFrame:
     >>> list(model_matrix(lm("breaks ~ tension", dataset("warpbreaks"))))
     ['(Intercept)', 'tensionM', 'tensionH']
     """
-    return call(fit, "model_matrix")
+    return call(fit, "model_matrix", **options)
 
 
 def model_frame(fit: Any) -> pd.DataFrame:

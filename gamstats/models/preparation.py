@@ -16,6 +16,14 @@ from gamstats.solvers.rows import LocalRows, Rows
 
 
 def read_response(model: ModelData, family: Family) -> Response:
+    raw = raw_response(model)
+    response = family.prepare(raw)
+    if not response.n_observed:
+        raise GamstatsError(f"No rows are left: {raw.label} has no trials in any row with weight.")
+    return response
+
+
+def raw_response(model: ModelData) -> RawResponse:
     variable, label = model.response, model.recipe.response_label
     if variable is None or label is None:
         raise GamstatsError(
@@ -24,15 +32,10 @@ def read_response(model: ModelData, family: Family) -> Response:
     weights = np.ones(len(variable)) if model.weights is None else model.weights
     if isinstance(variable, Factor):
         levels = None if variable.kind == "logical" else variable.levels
-        raw = RawResponse(label, variable.codes.astype(np.float64), weights, levels)
-    elif variable.kind == "survival":
+        return RawResponse(label, variable.codes.astype(np.float64), weights, levels)
+    if variable.kind == "survival":
         raise GamstatsError(f"The response {label} holds survival times. Use coxph or survreg.")
-    else:
-        raw = RawResponse(label, variable.values, weights)
-    response = family.prepare(raw)
-    if not response.n_observed:
-        raise GamstatsError(f"No rows are left: {label} has no trials in any row with weight.")
-    return response
+    return RawResponse(label, variable.values, weights)
 
 
 def rows_of(model: ModelData, response: Response, compact: bool = True) -> Rows:

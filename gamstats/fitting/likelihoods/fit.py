@@ -92,8 +92,7 @@ class LikelihoodFit:
     @cached_property
     def term_columns(self) -> dict[str, IntArray]:
         """The coefficients of each term."""
-        terms = (*self.recipe.terms, *self.recipe.specials)
-        return {term.label: np.arange(term.columns.start, term.columns.stop) for term in terms}
+        return columns_by_term(self.recipe)
 
     def without(self, labels: Sequence[str]) -> LikelihoodEstimate:
         """The estimate with some terms left out, on the same rows. No smooth may remain."""
@@ -129,7 +128,7 @@ class LikelihoodFit:
 
     def remarks(self) -> list[str]:
         """What a reader must be told, in warnings and in reports."""
-        unbounded = [self.names[j] for j in self.shown if self.estimate.unbounded[j]]
+        unbounded = [self.names[j] for j in self._runaways]
         if unbounded:
             return [
                 f"Monotone likelihood: it keeps rising as {listed(unbounded)} "
@@ -145,8 +144,19 @@ class LikelihoodFit:
         return []
 
     @property
+    def _runaways(self) -> IntArray:
+        return self.shown[self.estimate.unbounded[self.shown]]
+
+    @property
     def _runaway_cause(self) -> str:
         return "as when a group has no events, or a covariate orders the times perfectly."
+
+
+def columns_by_term(recipe: Recipe) -> dict[str, IntArray]:
+    spans = {t.label: t.columns for t in recipe.terms} | {
+        s.label: s.columns for s in recipe.specials
+    }
+    return {label: np.arange(span.start, span.stop) for label, span in spans.items()}
 
 
 def outermost(recipe: Recipe) -> list[TermColumns]:

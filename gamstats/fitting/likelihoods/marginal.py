@@ -92,7 +92,7 @@ class Marginal:
 
     def _along(self, peak: Peak, move: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The first two derivatives of the information along a direction."""
-        step = _STEP / math.sqrt(max(move @ self.working.metric @ move, 1e-200))
+        step = _STEP / math.sqrt(max(float(move @ self.working.metric @ move), 1e-200))
         if step > 1e50:
             return np.zeros_like(peak.at.information), np.zeros_like(peak.at.information)
         ahead, behind = (

@@ -57,7 +57,7 @@ def climb(
 
 
 def _search(working: Working, peak: Peak, step: FloatArray) -> tuple[FloatArray, Expansion] | None:
-    length = math.sqrt(max(step @ working.metric @ step, 0) / working.mass)
+    length = math.sqrt(max(float(step @ working.metric @ step), 0) / working.mass)
     step = step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
     floor = peak.height - 1e-13 * (1 + abs(peak.height))
     for _ in range(_MOST_HALVINGS):

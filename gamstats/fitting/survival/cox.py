@@ -108,7 +108,7 @@ def reference_row(model: ModelData) -> FloatArray:
         centre[columns[_are_indicators(design.select(columns))]] = 0
     for smooth in model.recipe.smooths:
         centre[smooth.columns] = 0
-    return centre
+    return np.asarray(centre)
 
 
 def _are_indicators(design: Design) -> BoolArray:

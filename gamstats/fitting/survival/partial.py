@@ -61,7 +61,7 @@ class Hazard:
 
     @cached_property
     def risk(self) -> FloatArray:
-        return np.exp(np.minimum(self.eta - self.shift, 700.0))
+        return np.asarray(np.exp(np.minimum(self.eta - self.shift, 700.0)))
 
     @cached_property
     def weighted_risk(self) -> FloatArray:
@@ -126,7 +126,7 @@ class Hazard:
     def mean_sums(self, design: Design, *powers: tuple[int, int]) -> list[FloatArray]:
         """For each (a, b) and slot, Σ w f^a (S/D)^b m, where m is a term's risk-weighted mean x."""
         means, dying = self.column_means(design)
-        tied, found = self.terms.tied, []
+        tied, found = self.terms.tied, list[FloatArray]()
         for a, b in powers:
             found.append(means * self.moment(a, b + 1)[:, None])
             found[-1][tied] -= dying * self.moment(a + 1, b + 1)[tied, None]

@@ -123,7 +123,8 @@ def predict_accelerated(
     if terms is not None or (p is not None and "quantile" not in kind):
         raise GamstatsError("terms= goes with type='terms', and p= with type='quantile'.")
     values, span = linear_predictor(rows)[:, None], fit.spans[0]
-    variances, chances = np.zeros(values.shape), np.zeros(1)
+    variances: FloatArray = np.zeros(values.shape)
+    chances: FloatArray = np.zeros(1)
     if se_fit:
         variances += row_variances(rows, fit.covariance[span, span], np.zeros(span.stop))[:, None]
     if "quantile" in kind:
