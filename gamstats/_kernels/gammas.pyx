@@ -1,6 +1,6 @@
 """Relatives of log Γ in forms that do not cancel, and the Tweedie series."""
 
-from libc.math cimport INFINITY, M_PI, NAN, exp, floor, fmax, log, log1p, sqrt, tgamma
+from libc.math cimport INFINITY, M_PI, NAN, exp, floor, fmax, log, log1p, sqrt
 
 import numpy as np
 
@@ -31,10 +31,14 @@ _fill_series()
 
 
 cdef inline double stirling_at(double x) noexcept nogil:
-    if x < LARGE:
-        return log(tgamma(x + 1)) - (x + 0.5) * log(x) + x - LOG_TWO_PI / 2
-    cdef double u = 1 / (x * x)
-    return (1 / 12. - u * (1 / 360. - u * (1 / 1260. - u * (1 / 1680. - u / 1188)))) / x
+    cdef double top = x, shift = 0, product = 1
+    while top < LARGE:
+        product *= top
+        top += 1
+    if top > x:
+        shift = (top - 0.5) * log(top) - (x - 0.5) * log(x) - (top - x) - log(product)
+    cdef double u = 1 / (top * top)
+    return shift + (1 / 12. - u * (1 / 360. - u * (1 / 1260. - u * (1 / 1680. - u / 1188)))) / top
 
 
 def stirling_error(values):

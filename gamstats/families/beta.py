@@ -23,6 +23,8 @@ from gamstats.families.response import RawResponse, Response
 from gamstats.families.saddlepoint import binomial_peak, divergence
 
 _MOST_PRECISION = 1e13
+# Below this φ the textbook density, which is quicker, loses no digits that matter.
+_PLAIN_PRECISION = 100.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +67,10 @@ class Beta(LikelihoodFamily):
 
     def unit_log_densities(self, response: Response, eta: FloatArray) -> FloatArray:
         y, mu, phi = response.y, self.mean(eta), self.phi
+        if phi < _PLAIN_PRECISION:
+            a, b = mu * phi, (1 - mu) * phi
+            ways = math.lgamma(phi) - special.gammaln(a) - special.gammaln(b)
+            return np.asarray(ways + (a - 1) * np.log(y) + (b - 1) * np.log1p(-y))
         misfit = divergence(mu, y, mu - y) + divergence(1 - mu, 1 - y, y - mu)
         peak = binomial_peak(mu * phi, (1 - mu) * phi)
         return peak + np.log(phi * mu * (1 - mu) / (y * (1 - y))) - phi * misfit

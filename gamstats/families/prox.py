@@ -37,7 +37,9 @@ def newton_prox(
             below = np.where(np.isnan(excess), at < 0, excess < 0)
             low, high = np.where(below, at, low), np.where(below, high, at)
             step = -excess / (bend + rho[rows])
-            done = (np.abs(excess) <= (rho * slack)[rows]) & _inside(at + step, *eta_range)
+            done = np.abs(excess) <= rho[rows] * slack[rows]
+            done |= np.abs(step) < 1e-14 * np.abs(at)
+            done &= _inside(at + step, *eta_range)
             trusted = done | (_inside(at + step, low, high) & (np.abs(step) < 0.9 * last))
             stride = np.where(below, 1, -1) * np.where(np.isinf(last), 1 + np.abs(at), 2 * last)
             search = np.where(np.isinf(high - low), stride, (low + high) / 2 - at)

@@ -18,6 +18,7 @@ from scipy import special
 
 from gamstats._kernels.gammas import tweedie_series
 from gamstats.arrays import FloatArray
+from gamstats.errors import GamstatsError
 from gamstats.families.exponential import PowerFamily
 from gamstats.families.family import Family
 from gamstats.families.gamma import GammaFamily
@@ -61,6 +62,11 @@ class TweedieFamily(PowerFamily):
         y = raw.numbers("Tweedie")
         remedy = "The Tweedie family is for amounts of zero or more: correct those rows."
         raw.refuse(y < 0, "are negative", remedy)
+        if not y[raw.weights > 0].any():
+            raise GamstatsError(
+                f"The response {raw.label} is zero in every row, so the Tweedie family has no "
+                "dispersion to estimate. Include rows with positive amounts."
+            )
         return Response(y, raw.weights)
 
     def first_mean(self, response: Response) -> FloatArray:

@@ -77,6 +77,8 @@ def _joined(
     inner = minimum.point.state
     values = {field.name: getattr(last, field.name) for field in fields(last)}
     values["converged"] = last.converged and inner.converged and not minimum.unsettled.any()
+    if minimum.unsettled.any():
+        values["iterations"] = minimum.iterations
     if not inner.family.orthogonal and last.rank == len(inner.gram) > 0:
         values["factor"] = _remaining_factor(inner, upper) or last.factor
     # For orthogonal θ the errors are those given β, as in MASS.

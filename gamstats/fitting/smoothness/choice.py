@@ -153,7 +153,10 @@ class Chooser:
         for iteration in with_progress(range(1, _MOST_WORKING_MODELS + 1), "Working models"):
             modes = QuadraticModes(replace(at, deviance=at.squares), problem.rows.template.diagonal)
             search = self._search(modes, gaussian(), saturated, 1e-14 * at.squares + 1e-300, scale)
-            minimum = search.minimize(search.first(rho), self.tolerance)
+            point = search.first(rho) if iteration == 1 else search.evaluate(rho, None)
+            if point is None:  # The weights have blown up at the edge of the family's range.
+                break
+            minimum = search.minimize(point, self.tolerance)
             mode, rho = minimum.point.state[0], minimum.point.x
             penalized = replace(problem, quadratic=mode.quadratic)
             step = scoring_step(penalized, at)
@@ -164,7 +167,7 @@ class Chooser:
             if problem.family.free_parameters and self.smoothing.method == "fREML":
                 given = FamilyProfile(penalized, _QUICK, at.origin).minimum().point.state
                 problem, scale = replace(problem, family=given.family), given.scale
-                at = problem.linearize(given.beta)
+                at = problem.linearize(at.origin)
         else:
             minimum = replace(minimum, unsettled=np.ones(len(rho), dtype=np.bool_))
         mode = replace(mode, family=problem.family)
@@ -179,7 +182,11 @@ class Chooser:
         """Keep an approximate problem's smoothness, and solve the true one for β."""
         modes = self._row_modes(start)
         modes = replace(modes, solver=partial(_up_to_edge, modes.solver))
-        mode = modes.find(family, rough.mode.quadratic, None)
+        quadratic = rough.mode.quadratic
+        mode = modes.find(family, quadratic, None)
+        if mode is None:  # Separated data may have sent some weights to zero.
+            ridge = _RIDGE * modes.start.gram.diagonal() * ~self.penalties.penalized
+            mode = modes.find(family, replace(quadratic, diagonal=quadratic.diagonal + ridge), None)
         if mode is None:
             raise GamstatsError(
                 "The weights of some rows vanish, so the coefficients have no covariance. "

@@ -17,8 +17,9 @@ from gamstats.fitting.smoothness.descent import Minimum, Point, minimize
 from gamstats.fitting.smoothness.marginal import best_scale, saturated_over
 from gamstats.fitting.smoothness.row_slopes import theta_differences, theta_sums
 from gamstats.solvers.admm import admm
+from gamstats.solvers.edge import settled_at_edge
 from gamstats.solvers.irls import newton
-from gamstats.solvers.problem import Problem
+from gamstats.solvers.problem import Problem, Solution
 from gamstats.solvers.scoring import damped_factor
 
 
@@ -52,21 +53,25 @@ class FamilyProfile:
         return 0.0 if quadratic is None or self.start is None else quadratic.value(self.start)
 
     def evaluate(self, x: FloatArray, near: Point[Given] | None) -> Point[Given] | None:
-        family = self.problem.family.with_free_parameters(x.tolist())
-        problem, rows = replace(self.problem, family=family), self.problem.rows
+        problem = replace(self.problem, family=self.problem.family.with_free_parameters(x.tolist()))
         at = problem.linearize(near.state.beta if near else self.start, observed=True)
         if not np.isfinite(at.deviance):
             return None
-        converged, gram, factor = True, at.gram, None
-        if rows.n_columns:
+        solution, control = Solution(at, 0, True), self.settings.control
+        if problem.rows.n_columns:
             solver = admm if self.settings.solver == "admm" else newton
-            solution = solver(problem, at, self.settings.control)
-            at, converged = solution.at, solution.converged
-            gram, factor = problem.exact_hessian(at) or (at.gram, damped_factor(problem, at.gram))
+            solution = settled_at_edge(problem, solver(problem, at, control), control)
+        point = self._assessed(x, problem, solution, near.state.scale if near else None)
+        return point if np.isfinite(point.value + point.hessian.sum()) else None
+
+    def _assessed(
+        self, x: FloatArray, problem: Problem, solution: Solution, scale: float | None
+    ) -> Point[Given]:
+        family, rows, at = problem.family, problem.rows, solution.at
         loss = (problem.objective(at) - self._first_penalty) / 2 + 1e-300
         peak = saturated_over(rows, family, family.scale)
         if family.scale is None:
-            scale, saturated = best_scale(peak, family, loss, rows.n_observed)
+            scale, saturated = best_scale(peak, family, loss, rows.n_observed, first=scale)
         else:
             scale, saturated = family.scale, peak(family, family.scale)
         slopes, bends, cross = rows.total(theta_sums, family, at.origin)
@@ -75,13 +80,13 @@ class FamilyProfile:
         if family.scale is None:
             mixed = slopes / scale + first[:, 1]
             own -= np.outer(mixed, mixed) / (loss / scale - saturated[2])
-        moves = cross.T if factor is None else -factor.solve(cross.T)
-        hessian = own + cross @ moves / scale
-        value = loss / scale - saturated[0]
-        if not np.isfinite(value + hessian.sum()):
-            return None
-        inner = Given(family, at.origin, scale, converged, own, cross, gram, moves)
-        return Point(x, value, slopes / scale - first[:, 0], hessian, inner)
+        gram, moves = at.gram, np.zeros(cross.T.shape)
+        if rows.n_columns and not solution.rows_at_edge:
+            gram, factor = problem.exact_hessian(at) or (gram, damped_factor(problem, gram))
+            moves = -factor.solve(cross.T)
+        given = Given(family, at.origin, scale, solution.converged, own, cross, gram, moves)
+        value, gradient = loss / scale - saturated[0], slopes / scale - first[:, 0]
+        return Point(x, value, gradient, own + cross @ moves / scale, given)
 
     def minimum(self) -> Minimum[Given]:
         family = self.problem.family

@@ -110,16 +110,28 @@ class MarginalLikelihood:
 
 
 def best_scale(
-    function: Saturated, family: Family, minimum: float, n_observed: int, spent: float = 0.0
+    function: Saturated,
+    family: Family,
+    minimum: float,
+    n_observed: int,
+    spent: float = 0.0,
+    first: float | None = None,
 ) -> tuple[float, FloatArray]:
-    """φ and l(φ). The first guess is exact wherever l is linear in log φ."""
-    scale = 2 * minimum / max(n_observed - spent, 1e-3)
+    """φ and l(φ). The default for `first` is exact wherever l is linear in log φ."""
+    scale = first or 2 * minimum / max(n_observed - spent, 1e-3)
+    saturated, longest = function(family, scale), 2.0
     for _ in range(50):
-        saturated, loss = function(family, scale), minimum / scale
+        loss = minimum / scale
         step = (loss + saturated[1] + spent / 2) / max(loss - saturated[2], loss / 10)
         if abs(step) < 1e-9 or saturated[2] == 0:
             break
-        scale *= math.exp(max(-2.0, min(2.0, step)))
+        step = max(-longest, min(longest, step))
+        trial = function(family, scale * math.exp(step))
+        rise = loss * math.expm1(-step) + saturated[0] - trial[0] - spent * step / 2
+        if rise > 0 and abs(step) > 1e-3:  # A Tweedie likelihood can have many peaks.
+            longest = abs(step) / 4
+        else:
+            scale, saturated = scale * math.exp(step), trial
     return scale, saturated
 
 
