@@ -17,6 +17,7 @@ from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.design.variables import Factor
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
+from gamstats.inference.simulation import known_dispersion
 from gamstats.plots.arguments import require_fit
 
 
@@ -93,7 +94,7 @@ def _chances(
 ) -> tuple[FloatArray, FloatArray]:
     picked = response.take(rows)
     y = np.full(len(rows), count) if picked.trials is None else np.minimum(count / picked.trials, 1)
-    return fit.family.cdf(replace(picked, y=y), eta[rows], fit.dispersion)
+    return fit.family.cdf(replace(picked, y=y), eta[rows], known_dispersion(fit))
 
 
 def weighted_rows(fit: Fit) -> slice | BoolArray:

@@ -38,10 +38,11 @@ def test_curve_and_band_match_mgcv(recorded, additive, name):
 
 
 def test_partial_residuals_match_mgcv(recorded, additive, cars):
-    skewed = gam("mpg ~ s(wt, k=4)", cars, Gamma("log"), method="REML")
-    for fit, name in ((additive, "partial_residuals"), (skewed, "skewed_partial_residuals")):
+    skewed = gam("mpg ~ s(wt, k=4)", cars, Gamma("log"), sp=[0.1])
+    counts = additive.update(sp=[0.1, 0.1])
+    for fit, name in ((counts, "partial_residuals"), (skewed, "skewed_partial_residuals")):
         drawn = plot_data(plot(fit, select="s(wt)", residuals=True), "residuals")
-        assert_allclose(drawn.y, recorded("plots")[name], atol=1e-4)
+        assert_allclose(drawn.y, recorded("plots")[name], atol=1e-6)
 
 
 def test_shift_and_trans(additive):

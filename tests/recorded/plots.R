@@ -32,7 +32,7 @@ cars <- dataset("mtcars")
 weighted <- lm(mpg ~ wt, cars, weights = hp * (carb < 8))
 moths <- glm(cbind(numdead, numalive) ~ sex + ldose, binomial, dataset("budworm"))
 additive <- gam(carb ~ s(wt, k = 4) + s(qsec, k = 4) + am, poisson, cars, method = "REML")
-skewed <- gam(mpg ~ s(wt, k = 4), Gamma("log"), cars, method = "REML")
+skewed <- gam(mpg ~ s(wt, k = 4), Gamma("log"), cars, sp = 0.1)
 surface <- plot(gam(mpg ~ te(wt, qsec, k = 3), data = cars, method = "REML"), n2 = 10, too.far = 0.15)[[1]]
 terms <- lm(mpg ~ log(wt) + factor(cyl) + poly(hp, 2), cars)
 linear <- lm(mpg ~ wt + hp, cars, weights = carb)
@@ -48,7 +48,7 @@ write_topic("plots", list(
   moths = c(panels(moths, 0), list(`2` = quantile_plot(rstandard(moths, type = "pearson")))),
   curve = curve(plot(additive, n = 8)[[2]]),
   curve_with_mean = curve(plot(additive, n = 8, seWithMean = TRUE, unconditional = TRUE)[[2]]),
-  partial_residuals = c(plot(additive, residuals = TRUE)[[1]]$p.resid),
+  partial_residuals = c(plot(update(additive, sp = c(0.1, 0.1)), residuals = TRUE)[[1]]$p.resid),
   skewed_partial_residuals = c(plot(skewed, residuals = TRUE)[[1]]$p.resid),
   surface = list(x = surface$x, y = surface$y, fit = c(surface$fit)),
   termplot = lapply(termplot(terms, se = TRUE, plot = FALSE), function(t) list(y = t$y, se = t$se)),
