@@ -82,6 +82,7 @@ from gamstats.models.gam_check import gam_check
 from gamstats.models.generics import anova, confint, plot, predict, summary, update
 from gamstats.models.glm import glm
 from gamstats.models.glm_nb import glm_nb
+from gamstats.models.glmnet import cv_glmnet, glmnet
 from gamstats.models.hypotheses import coeftest, linearHypothesis, vcovCL, vcovHC
 from gamstats.models.intervals import (
     confidenceEllipse,
@@ -157,6 +158,7 @@ __all__ = [
     "covratio",
     "coxph",
     "crPlots",
+    "cv_glmnet",
     "dataset",
     "derivatives",
     "deviance",
@@ -181,6 +183,7 @@ __all__ = [
     "gaussian",
     "glm",
     "glm_nb",
+    "glmnet",
     "goodness_of_fit",
     "hatvalues",
     "huber",
