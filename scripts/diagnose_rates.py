@@ -1,6 +1,6 @@
 """How often `diagnose` finds a planted fault, and how often it is silent on a correct model.
 
-    python scripts/diagnose_rates.py [--replicates 40] [--seed 20000] [--sizes 100 400]
+    python scripts/diagnose_rates.py [--replicates 40] [--seed 30000] [--sizes 100 400]
 
 The limits in `diagnose` were set on seeds below 10000. Figures for the docs use the default.
 """
@@ -92,7 +92,7 @@ def damage(fault, rng, family, data):
     elif fault == "separation":
         data.loc[data.g == "c", "y"] = 0.0
     elif fault == "influential rows" and family == "binary":
-        data.loc[0, ["x", "z", "y"]] = -1.0, 15.0, 1.0
+        data.loc[0, ["x", "z", "y"]] = 8.0, -5.0, 0.0
     elif fault == "influential rows":
         # Far out in z, and far from the response expected there.
         wrong = {"gaussian": 25.0, "poisson": 60.0, "quasipoisson": 150.0, "Gamma": 60.0}
@@ -137,7 +137,7 @@ def rate(fault, kind, family, n, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=20000)
+    parser.add_argument("--seed", type=int, default=30000)
     parser.add_argument("--sizes", type=int, nargs="+", default=[100, 400])
     parser.add_argument("--faults", nargs="+", default=list(PLAN), choices=list(PLAN))
     options = parser.parse_args()

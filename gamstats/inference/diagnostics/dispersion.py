@@ -56,10 +56,9 @@ def goodness_of_fit(fit: Fit) -> AnovaReport:
 
     Examples
     --------
-    >>> fit = glm("cbind(numdead, numalive) ~ sex * ldose", dataset("budworm"), "binomial")
-    >>> import warnings; warnings.simplefilter("ignore")  # the extreme doses expect few
-    >>> print(round(goodness_of_fit(fit).loc["Deviance", "Pr(>Chi)"], 3))
-    0.758
+    >>> fit = glm("breaks ~ wool + tension", dataset("warpbreaks"), "poisson")
+    >>> goodness_of_fit(fit)["Chisq"].round(2).tolist()
+    [210.39, 213.08]
     """
     df = _residual_df(checked_fit(fit, "goodness_of_fit"), "goodness_of_fit")
     if fit.scale_estimated:

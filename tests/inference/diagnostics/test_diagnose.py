@@ -62,6 +62,9 @@ FAULTY = [
     ("basis size", "gam('wavy ~ te(x, z, k=3)', data)", None),
     ("overdispersion", "glm('clumped ~ x', data, 'poisson')", 1),
     ("overdispersion", "glm('cbind(hits, 10 - hits) ~ x', data, binomial('probit'))", 1),
+    ("overdispersion", "glm('clumped ~ x', data, 'ztpoisson', subset='clumped > 0')", 0),
+    ("excess zeros", "glm('inflated ~ x', data, 'poisson', weights='w', offset='0 * z')", None),
+    ("excess zeros", "gam('inflated ~ s(x, k=4)', data, 'poisson')", None),
     ("unequal variance", "lm('fanned ~ x', data)", 1),
     ("unequal variance", "lm('grouped ~ x + g', data)", 1),
     ("influential rows", "lm('typo ~ x', data, subset='z < 2')", 0),
@@ -103,6 +106,13 @@ def test_one_wild_count_is_blamed_for_the_overdispersion_that_it_causes(data):
     (finding,) = gs.diagnose(gs.glm("count ~ x", data, "poisson"))
     assert finding.title == "Influential row 9"
     assert "overdispersion" in finding.evidence
+
+
+def test_wild_rows_that_mask_each_other_are_found(data):
+    data = data[:100].copy()
+    data.loc[:2, ["z", "plain"]] = 7.0, -12.0
+    fit = gs.lm("plain ~ x + z", data)
+    assert sorted(gs.diagnose(fit).findings[0].rows) == [0, 1, 2]
 
 
 def test_a_wrong_scale_points_to_box_cox(data):

@@ -21,6 +21,7 @@ _LEAST_SHIFT, _SERIOUS_SHIFT = 0.75, 2.0
 # The larger a row's Cook's distance, the weaker may be the evidence that it disagrees.
 _LARGE_COOKS, _ITS_P = 1.0, 0.002
 _BENDING_COOKS = 0.3
+_MOST_MASKED, _MASKED_P = 5, 1e-7
 _MOST_ROWS = 10
 
 
@@ -34,9 +35,9 @@ def influential_rows(subject: Subject) -> list[Finding] | None:
     rows = np.flatnonzero(shifts >= _LEAST_SHIFT)
     p = two_sided_p(t[rows], outlier_df(fit))
     adjusted = p * fit.estimate.n_observed
-    rows = rows[
-        (adjusted < ALPHA) | ((cooks[rows] >= _LARGE_COOKS) & (p < _ITS_P * cooks[rows] ** 2))
-    ]
+    # A single trial can never disagree by much, so there a large distance is evidence enough.
+    disagrees = subject.binary | (p < _ITS_P * cooks[rows] ** 2)
+    rows = rows[(adjusted < ALPHA) | ((cooks[rows] >= _LARGE_COOKS) & disagrees)]
     if not len(rows):
         return []
     return [_finding(subject, rows[np.argsort(-shifts[rows], kind="stable")], t, shifts)]
@@ -55,7 +56,29 @@ def _discordance(subject: Subject) -> tuple[FloatArray, FloatArray]:
     one_step_is_exact = fit.family.least_squares and not fit.recipe.smooths
     if cooks[worst] >= _BENDING_COOKS and not one_step_is_exact:
         t[worst] = max(t[worst], _held_out_residual(subject, worst))
+    suspects = np.argsort(-cooks)[: min(_MOST_MASKED, int(fit.estimate.df_residual) // 8)]
+    suspects = suspects[cooks[suspects] * fit.estimate.model_df >= _LEAST_SHIFT**2]
+    if len(suspects) > 1 and not subject.binary:
+        t[suspects] = np.maximum(t[suspects], _unmasked_residuals(fit, suspects))
     return t, cooks
+
+
+def _unmasked_residuals(fit: Fit, rows: IntArray) -> FloatArray:
+    """Wild rows that sit together vouch for each other, until all are left out at once.
+
+    Picking the worst rows biases the test, so all but overwhelming residuals count as zero.
+    """
+    rest = without_rows(fit, rows)
+    if not rest.estimate.converged or rest.estimate.separation:
+        return np.zeros(len(rows))
+    scale = max(rest.dispersion, pearson_statistic(rest) / rest.estimate.df_residual, 1e-300)
+    response, eta = fit.response.take(rows), rest.eta[rows]
+    unsure = rest.unscaled_variances(fit.chunk.design.take(rows))
+    with np.errstate(all="ignore"):
+        variances = scale * (1 + rest.family.information(response, eta) * unsure)
+        t = np.nan_to_num(np.sqrt(rest.family.deviances(response, eta) / variances), posinf=0)
+    adjusted = two_sided_p(t, rest.estimate.df_residual) * fit.estimate.n_observed
+    return np.where(adjusted < _MASKED_P, t, 0.0)
 
 
 def _held_out_residual(subject: Subject, row: int) -> float:

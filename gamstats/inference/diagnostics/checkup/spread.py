@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from inspect import signature
 
 import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.variables import Factor
+from gamstats.errors import GamstatsError
 from gamstats.families.exponential import ExponentialFamily
+from gamstats.families.family import Family
+from gamstats.families.overdispersed import plain_and_overdispersed
+from gamstats.families.registry import makers
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
 from gamstats.inference.diagnostics.checkup.finding import Finding, graded, p_text, rough
@@ -23,6 +29,7 @@ from gamstats.inference.distributions import chisq_p, f_p
 _LEAST_DISPERSION, _SERIOUS_DISPERSION = 1.15, 2.0
 _LEAST_RATIO, _SERIOUS_RATIO = 1.25, 2.0
 _LEAST_GROUP, _MOST_LEVELS = 6, 30
+_QUASI: dict[object, str] = {("power", 1.0): "quasipoisson", ("binomial", 0.0): "quasibinomial"}
 
 
 def overdispersion(subject: Subject) -> list[Finding] | None:
@@ -65,17 +72,25 @@ def _excess_variance(subject: Subject) -> tuple[float, float] | None:
 
 
 def _wider(fit: Fit) -> tuple[str, ...]:
+    """Refits that leave the dispersion free."""
     family = fit.family
     kernel = family.variance_kernel if isinstance(family, ExponentialFamily) else None
-    if kernel == ("power", 1.0):
-        return family_call("quasipoisson", family, "log"), family_call("nb", family, "log")
-    if kernel == ("binomial", 0.0):
-        return tuple(
-            family_call(name, family, "logit") for name in ("quasibinomial", "betabinomial")
-        )
+    names = [*filter(None, [_QUASI.get(kernel)]), *_widenings(family)]
+    if names:
+        return tuple(family_call(name, family) for name in names)
     if isinstance(fit, AdditiveFit) and family.scale is None:
         return ("fit.update(scale=-1)",)
     return ("summary(fit, vcov=vcovHC)",)
+
+
+def _widenings(family: Family) -> Iterator[str]:
+    """The function that makes this family with its extra variation estimated."""
+    pair = None if family.free_parameters else plain_and_overdispersed(family)
+    for name, maker in makers().items():
+        if pair and all(x.default is not x.empty for x in signature(maker).parameters.values()):
+            with suppress(GamstatsError):
+                if type(maker()) is type(pair[1]):
+                    yield name
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 
 from gamstats.design.smooth import Smooth
 from gamstats.families.family import Family
+from gamstats.families.registry import maker_named
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
 from gamstats.formula.deparse import deparse
@@ -50,9 +51,9 @@ def new_call(fit: Fit, function: str, formula: str, more: Collection[str] = ()) 
     return f"{function}({', '.join(arguments)})"
 
 
-def family_call(function: str, like: Family, usual_link: str) -> str:
+def family_call(function: str, like: Family) -> str:
     """A refit in another family, with the same link."""
-    link = "" if like.link.name == usual_link else "link=fit.family.link"
+    link = "" if like.link.name == maker_named(function)().link.name else "link=fit.family.link"
     return f"fit.update(family={function}({link}))"
 
 

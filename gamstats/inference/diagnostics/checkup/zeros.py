@@ -102,7 +102,7 @@ def _with_overdispersion(fit: Fit, expected: float) -> float:
 
 def _calls(fit: Fit) -> tuple[str, ...]:
     if fit.response.trials is not None:
-        return (family_call("betabinomial", fit.family, "logit"),)
+        return (family_call("betabinomial", fit.family),)
     formula, options = f"{fit.recipe.formula} | 1", ((), ('dist="negbin"',))
     calls = tuple(new_call(fit, "zeroinfl", formula, more) for more in options)
     return calls[1:] if fit.family.free_parameters else calls
