@@ -41,6 +41,10 @@ class Beta(LikelihoodFamily):
     def name(self) -> str:
         return f"Beta regression({rounded(self.phi, 3)})"
 
+    @property
+    def call_text(self) -> str:
+        return self._call("betar", theta=None if self.free else self.phi)
+
     def read(self, raw: RawResponse, name: str) -> Response:
         y = raw.numbers("betar")
         remedy = "The betar family is for proportions: divide percentages by 100."

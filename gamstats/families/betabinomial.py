@@ -47,6 +47,10 @@ class BetaBinomial(LikelihoodFamily):
     def name(self) -> str:
         return f"Beta-binomial(rho={rounded(self.rho, 4)})"
 
+    @property
+    def call_text(self) -> str:
+        return self._call("betabinomial", rho=None if self.free else self.rho)
+
     def read(self, raw: RawResponse, name: str) -> Response:
         response = Binomial(self.link).read(raw, "betabinomial")
         trials = trials_of(response)

@@ -6,6 +6,7 @@ log-likelihood at dispersion one, less that of the saturated model.
 
 from __future__ import annotations
 
+import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -71,6 +72,21 @@ class Family(ABC):
     def least_squares(self) -> bool:
         """Whether the loss is w(y − η)²/2."""
         return False
+
+    @property
+    def call_text(self) -> str:
+        """The call that makes this family, as a printed fit shows it."""
+        return self._call(self.name)
+
+    def _call(self, maker: str, **given: float | Sequence[float] | None) -> str:
+        texts = []
+        for name, value in given.items():
+            if value is not None:
+                numbers = ", ".join(f"{each:.7g}" for each in np.ravel(value))
+                texts.append(
+                    f"{name} = {numbers}" if np.ndim(value) == 0 else f"{name} = c({numbers})"
+                )
+        return f"{maker}({', '.join([*texts, 'link = ' + json.dumps(self.link.name)])})"
 
     def __repr__(self) -> str:
         return f"\nFamily: {self.name} \nLink function: {self.link.name} \n"

@@ -40,6 +40,12 @@ class NegativeBinomial(ExponentialFamily):
         return f"Negative Binomial({rounded(self.theta, digits)})"
 
     @property
+    def call_text(self) -> str:
+        return self._call(
+            "nb" if self.free else self.style, theta=None if self.free else self.theta
+        )
+
+    @property
     def scale(self) -> float | None:
         return None if self.style == "negative_binomial" else 1.0
 

@@ -55,6 +55,10 @@ class OrderedCategorical(LikelihoodFamily):
         return f"Ordered Categorical({','.join(f'{round(cut, 2) + 0:g}' for cut in self.cuts)})"
 
     @property
+    def call_text(self) -> str:
+        return self._call("ocat", theta=None if self.free else self.gaps)
+
+    @property
     def canonical(self) -> bool:
         return True
 

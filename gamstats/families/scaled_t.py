@@ -51,6 +51,10 @@ class ScaledT(LikelihoodFamily):
         nu = "Inf" if self.nu > 999 else rounded(self.nu, 3)
         return f"Scaled t({nu},{rounded(self.sigma, 3)})"
 
+    @property
+    def call_text(self) -> str:
+        return self._call("scat", theta=None if self.free else (self.nu, self.sigma))
+
     def adapted_to(self, response: Response) -> Self:
         y = response.y[response.weights > 0]
         distances = np.abs(y - np.median(y))

@@ -44,6 +44,12 @@ class TweedieFamily(PowerFamily):
         return f"Tweedie(p={rounded(self.p, 3)})" if self.extended else f"Tweedie({self.p:.15g})"
 
     @property
+    def call_text(self) -> str:
+        return self._call(
+            self.style, **{"theta" if self.extended else "p": None if self.bounds else self.p}
+        )
+
+    @property
     def exponent(self) -> float:
         return self.p
 

@@ -32,6 +32,10 @@ class TruncatedNegativeBinomial(ZeroTruncated):
         return f"Zero-truncated Negative Binomial({rounded(self.theta, 3)})"
 
     @property
+    def call_text(self) -> str:
+        return self._call("ztnb", theta=None if self.free else self.theta)
+
+    @property
     def parent(self) -> NegativeBinomial:
         return NegativeBinomial(self.link, self.theta)
 

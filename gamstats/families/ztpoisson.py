@@ -23,6 +23,10 @@ class TruncatedPoisson(ZeroTruncated):
         return "Zero-truncated Poisson"
 
     @property
+    def call_text(self) -> str:
+        return self._call("ztpoisson")
+
+    @property
     def canonical(self) -> bool:
         return True
 

@@ -255,6 +255,11 @@ class Fit:
     def _estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
         return estimate_unpenalized(rows, self.family, self.settings, start, check)
 
+    @property
+    def given_parameters(self) -> Fit:
+        """This fit with its family's parameters taken as known, so that its factor is of XᵀWX."""
+        return self
+
     def family_of(self, estimate: Estimate) -> Family:
         """The family of a refit, whose extra parameters may have been estimated again."""
         return self.family

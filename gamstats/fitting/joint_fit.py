@@ -31,13 +31,19 @@ class JointFit(GeneralizedFit):
         return self.log_likelihood_at(self.eta, self.estimate.deviance, self.dispersion)
 
     @cached_property
-    def leverage(self) -> FloatArray:
-        """With the family's parameters taken as known, so that the sum is the rank."""
+    def given_parameters(self) -> Fit:
         estimate = self.estimate
         if isinstance(estimate, JointEstimate):
             estimate = replace(estimate, factor=estimate.given_factor)
-        given = Fit(self.call, self.model, self.family, self.response, self.settings, estimate)
-        return given.leverage
+        return Fit(self.call, self.model, self.family, self.response, self.settings, estimate)
+
+    @cached_property
+    def leverage(self) -> FloatArray:
+        return self.given_parameters.leverage
+
+    @cached_property
+    def null_directions(self) -> FloatArray:
+        return self.given_parameters.null_directions
 
     @cached_property
     def parameter_errors(self) -> FloatArray:

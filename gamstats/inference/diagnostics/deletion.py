@@ -98,7 +98,7 @@ class Deletion:
 
     def dfbeta(self) -> FloatArray:
         """The estimate less that without each row: a column for each unaliased coefficient."""
-        fit = self.fit
+        fit = self.fit.given_parameters
         pull = np.sqrt(fit.working_weights) * self.deviance_residuals
         changes = fit.chunk.design.matmat(fit.estimate.cov_unscaled[:, fit.estimate.kept])
         changes *= (pull * np.nan_to_num(self.inflation))[:, None]
@@ -106,7 +106,7 @@ class Deletion:
 
     def dfbetas(self) -> FloatArray:
         """`dfbeta` in standard errors, with the scale estimated without the row."""
-        estimate, changes = self.fit.estimate, self.dfbeta()
+        estimate, changes = self.fit.given_parameters.estimate, self.dfbeta()
         with np.errstate(all="ignore"):
             changes /= np.sqrt(estimate.cov_unscaled.diagonal()[estimate.kept])
             changes /= self.sigma[:, None]

@@ -82,6 +82,11 @@ def _df_residual(fit: Fit) -> float:
 
 
 def _sandwich(fit: Fit, meat: FloatArray) -> FloatArray:
+    if fit.given_parameters is not fit and not fit.family.orthogonal:
+        raise GamstatsError(
+            f"A sandwich of the coefficients alone would ignore that the {fit.family.name} "
+            "family's parameters were estimated with them. Use bootstrap(fit, kind='cases')."
+        )
     covariance = fit.estimate.cov_unscaled @ meat @ fit.estimate.cov_unscaled
     return (covariance + covariance.T) / 2
 

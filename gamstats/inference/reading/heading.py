@@ -54,7 +54,7 @@ def wrapped(text: str, indent: str = "") -> str:
 
 def _argument(name: str, value: object) -> str:
     if isinstance(value, Family):
-        return f'{value.name}(link = "{value.link.name}")'
+        return value.call_text
     if isinstance(value, str):
         return value if name in _EXPRESSIONS else f'"{value}"'
     if isinstance(value, bool):

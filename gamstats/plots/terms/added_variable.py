@@ -70,7 +70,7 @@ def _columns(fit: Fit, chosen: Any) -> list[int]:
 
 def _panel(fit: Fit, column: int, id_n: int) -> Panel:
     """With V the inverse of XᵀWX, what the others leave of column j is XVⱼ/Vⱼⱼ."""
-    kept, inverse = weighted_rows(fit), fit.estimate.cov_unscaled[column]
+    kept, inverse = weighted_rows(fit), fit.given_parameters.estimate.cov_unscaled[column]
     x = fit.chunk.design.matvec(inverse / inverse[column])[kept]
     residuals, slope = fit.working_residuals[kept], float(fit.estimate.beta[column])
     points = Points("points", x, residuals + slope * x, fit.model.frame.index[kept])
