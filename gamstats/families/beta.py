@@ -45,6 +45,10 @@ class Beta(LikelihoodFamily):
     def call_text(self) -> str:
         return self._call("betar", theta=None if self.free else self.phi)
 
+    @property
+    def smooth_null_is_mean(self) -> bool:
+        return True
+
     def read(self, raw: RawResponse, name: str) -> Response:
         y = raw.numbers("betar")
         remedy = "The betar family is for proportions: divide percentages by 100."

@@ -64,6 +64,11 @@ class Family(ABC):
         return False
 
     @property
+    def smooth_null_is_mean(self) -> bool:
+        """Whether mgcv takes the null deviance at that mean though it is not the best constant."""
+        return False
+
+    @property
     def canonical(self) -> bool:
         """Whether the observed information is the expected one."""
         return False

@@ -82,6 +82,9 @@ class AdditiveFit(Fit):
 
     @cached_property
     def null_deviance(self) -> float:
+        if self.family.smooth_null_is_mean:
+            eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
+            return self.family.working(self.response, eta).deviance
         if not self._null_is_mean:
             return super().null_deviance
         n = self.design.n_rows
