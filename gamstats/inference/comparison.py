@@ -39,7 +39,12 @@ class Comparison(TableReport):
         labels, cells = zip(*self._rows(), strict=True)
         legend = STARS_LEGEND * bool((self.p_values < 0.1).any(axis=None))
         return Table(
-            labels, list(self.frame.columns), list(zip(*cells, strict=True)), legend, gap=2
+            labels,
+            list(self.frame.columns),
+            list(zip(*cells, strict=True)),
+            legend,
+            gap=2,
+            hanging=4,
         )
 
     def _rows(self) -> Iterator[tuple[str, list[str]]]:

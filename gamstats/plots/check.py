@@ -48,7 +48,7 @@ def check_plot(fit: Any, type: str = "deviance", *, seed: Seed = None) -> Figure
     4
     """
     fit, kind = require_fit(fit, "check_plot"), residual_type(type)
-    moments, name = fit_moments(fit), type_name(kind)
+    moments, name = fit_moments(fit), type_name(fit, kind)
     quantiles = qq_panel(fit, kind, None, 0.95, None, 0, generator(seed))
     residuals = quantiles.layers[0].columns()["y"]
     by_predictor = residual_panel(moments, moments.esp, residuals, Axis(moments.predictor), name, 0)

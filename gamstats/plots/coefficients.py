@@ -74,10 +74,16 @@ def coef_plot(
         (Rule("zero", float(exponentiate), "x", kept_in_view=True), *layers),
         x,
         Axis("", levels=tuple(names)),
+        note=_note(models),
         name="Coefficients",
     )
     height = float(np.clip(0.2 + len(names) * (0.04 + 0.015 * len(models)), 0.45, 6))
     return draw_panel(panel, new_figure(1, height).add_subplot() if ax is None else ax)
+
+
+def _note(models: Mapping[str, Any]) -> str:
+    reasons = {fit.selection for fit in models.values() if isinstance(fit, Fit) and fit.selection}
+    return f"No intervals where {' or '.join(sorted(reasons))}" if reasons else ""
 
 
 def _by_name(fits: tuple[Any, ...]) -> dict[str, Any]:
@@ -118,7 +124,9 @@ def _shown(models: Mapping[str, Any], parm: Any) -> list[str]:
 def _intervals(fit: Any, names: list[str], level: float, method: str, vcov: Any) -> pd.DataFrame:
     estimates = fit.coefficients.reindex(names).dropna()
     own = list(estimates.index)
-    if isinstance(fit, Fit):
+    if isinstance(fit, Fit) and fit.selection is not None:
+        ends = pd.DataFrame(np.nan, own, ["lwr", "upr"])
+    elif isinstance(fit, Fit):
         ends = coefficient_intervals(fit, own, level, method, vcov)
     elif vcov is None and method == "wald":
         ends = fit.confint(own, level)

@@ -106,7 +106,9 @@ def qq_panel(
             Curve("envelope", normal_scores(n)[ranks], *envelope, color=MODEL, weight=0.8),
         )
     layers = (points, *reference, Labels.of_largest(points, np.abs(points.y), id_n))
-    return Panel(layers, Axis("Normal quantiles"), Axis(type_name(kind)), "Q-Q plot", note=note)
+    return Panel(
+        layers, Axis("Normal quantiles"), Axis(type_name(fit, kind)), "Q-Q plot", note=note
+    )
 
 
 def _residuals(fit: Fit, kind: str, rng: np.random.Generator) -> FloatArray:

@@ -68,15 +68,19 @@ def pairs(x: Any, data: Any = None, *, smooth: bool = False) -> Figure:
 
 def _variables(x: Any, data: Any) -> tuple[Mapping[str, Variable], pd.Index[Any]]:
     if isinstance(x, str):
-        frame = build_model(x, data).frame
+        model = build_model(x, data)
     elif data is not None:
         raise GamstatsError("pairs takes data only after a formula, as in pairs('~ a + b', data).")
     elif isinstance(x, Fit):
-        frame = x.model.frame
+        model = x.model
     else:
         table = as_table(x, "x")
         return {name: table.column(name) for name in table.names}, table.frame.index
-    return frame.variables, frame.index
+    # The response goes last, which puts it on the vertical axis of the bottom row.
+    variables, response = dict(model.frame.variables), model.recipe.response_label
+    if response in variables:
+        variables[response] = variables.pop(response)
+    return variables, model.frame.index
 
 
 def _columns(name: str, variable: Variable) -> Iterator[_Column]:

@@ -70,13 +70,18 @@ def residual_plot(
     else:
         typed = require_fit(fit, "residual_plot with a type")
         kind = residual_type(type or "deviance")
-        residuals, name = residual_values(typed, kind, seed)[weighted_rows(typed)], type_name(kind)
+        residuals, name = (
+            residual_values(typed, kind, seed)[weighted_rows(typed)],
+            type_name(typed, kind),
+        )
     x, axis = _horizontal(fit, moments, against)
     panel = residual_panel(moments, x, residuals, axis, name, checked_count("id_n", id_n, 0))
     return draw_panel(panel, ax)
 
 
-def type_name(kind: str) -> str:
+def type_name(fit: Fit, kind: str) -> str:
+    if kind == "deviance" and fit.family.least_squares:
+        return "Residuals" if (fit.response.weights == 1).all() else "Weighted residuals"
     return f"{kind.replace('.', ' ').capitalize().replace('pearson', 'Pearson')} residuals"
 
 

@@ -7,7 +7,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from gamstats.tables.table import Table
+from gamstats.tables.table import Folded, Table
 
 # Colours are inherited or translucent grey, so that one style serves light and dark themes.
 _STYLE = (
@@ -22,6 +22,7 @@ _STYLE = (
     "div.gamstats table tbody tr:nth-child(n){background:none}"
     "div.gamstats table tbody tr:nth-child(even){background:rgba(128,128,128,.1)}"
     "div.gamstats table tbody th,div.gamstats table .left{text-align:left;font-weight:normal}"
+    "div.gamstats .hanging{display:inline-block;width:2em;text-align:left;white-space:pre}"
     "div.gamstats p.legend{margin-top:0;font-size:85%;opacity:.75}"
     "</style>"
 )
@@ -77,7 +78,8 @@ def _blocks(parts: Iterable[Part]) -> Iterator[Table | list[str]]:
         if not is_text:
             yield from (_upright(part) for part in run if isinstance(part, Table))
             continue
-        lines = [line.strip() for line in as_text(run).splitlines()]
+        text = as_text(part.whole if isinstance(part, Folded) else part for part in run)
+        lines = [line.strip() for line in text.splitlines()]
         yield from (list(group) for has_text, group in itertools.groupby(lines, bool) if has_text)
 
 
@@ -108,6 +110,9 @@ def _html_paragraph(lines: list[str]) -> str:
 
 def _html_table(table: Table) -> str:
     header, body = _grid(table, html.escape)
+    if table.hanging:
+        for line, cells in zip(body, zip(*table.cells, strict=True), strict=True):
+            line[-len(cells) :] = [_with_hanging_marks(cell, table.hanging) for cell in cells]
     styles = [' class="left"' * (side == "left") for side in _sides(table, header)]
     tags = ["td" if j or table.rows is None else "th" for j in range(len(header))]
 
@@ -119,6 +124,11 @@ def _html_table(table: Table) -> str:
     rows = "".join(row(cells, tags) for cells in body)
     legend = f'<p class="legend">{html.escape(table.legend)}</p>' if table.legend else ""
     return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>{legend}"
+
+
+def _with_hanging_marks(cell: str, count: int) -> str:
+    number, marks = html.escape(cell[:-count].strip()), html.escape(cell[-count:].rstrip())
+    return f'{number}<span class="hanging">{marks}</span>'
 
 
 def _tabulated(

@@ -9,12 +9,25 @@ from dataclasses import dataclass
 CONSOLE_WIDTH = 80
 
 
+class Folded(str):
+    """Text broken into the console's lines. Views that break lines themselves use the `whole`."""
+
+    whole: str
+
+    @classmethod
+    def of(cls, whole: str, lines: Sequence[str]) -> Folded:
+        folded = cls("\n".join(lines))
+        folded.whole = whole
+        return folded
+
+
 @dataclass(frozen=True)
 class Table:
     """Cells that are already text, stored by column.
 
     A table without `rows` is one of R's named vectors, whose cells all share one width.
-    `legend` explains the significance stars, and `gap` is the space between columns.
+    `legend` explains the significance stars, and `gap` is the space between columns. The last
+    `hanging` characters of each cell are marks, such as stars, that hang beyond its number.
     """
 
     rows: Sequence[str] | None
@@ -23,6 +36,7 @@ class Table:
     legend: str = ""
     gap: int = 1
     left_aligned: bool = False
+    hanging: int = 0
 
     def lines(self) -> list[str]:
         """R's layout: columns that do not fit continue in a block below."""

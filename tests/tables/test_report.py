@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from gamstats.tables.layouts import vector_table
+from gamstats.tables.markup import as_html, as_markdown, as_text
 from gamstats.tables.report import AnovaReport, Report
+from gamstats.tables.table import Folded, Table
 
 AWKWARD = r"<script>a|b_c%$d$\e"
 
@@ -78,3 +80,14 @@ def test_a_long_vector_runs_down_the_page_outside_the_console():
 
     assert len(str(Long()).splitlines()) == 2
     assert Long()._repr_html_().count("<tr>") == 8
+
+
+def test_only_the_console_keeps_its_line_breaks():
+    folded = pickle.loads(pickle.dumps(Folded.of("one two", ["one", "  two"])))
+    assert as_text([folded]) == "one\n  two"
+    assert as_markdown([folded]) == "one two\n"
+
+
+def test_stars_hang_beyond_their_number_in_html():
+    table = Table(["x"], ["a"], [["1.5 ** "]], hanging=4)
+    assert '1.5<span class="hanging"> **</span>' in as_html([table])

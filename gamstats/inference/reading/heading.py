@@ -9,7 +9,7 @@ from gamstats.families.family import Family
 from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.remarks import remarks
 from gamstats.formula.formula import Formula
-from gamstats.tables.table import CONSOLE_WIDTH
+from gamstats.tables.table import CONSOLE_WIDTH, Folded
 
 _EXPRESSIONS = ("weights", "subset", "offset", "cluster")
 
@@ -43,13 +43,14 @@ def warning_lines(fit: Fit) -> list[str]:
 
 
 def wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(
+    lines = textwrap.wrap(
         text,
         CONSOLE_WIDTH - 1,
         subsequent_indent=indent,
         break_long_words=False,
         break_on_hyphens=False,
     )
+    return Folded.of(text, lines)
 
 
 def _argument(name: str, value: object) -> str:

@@ -51,7 +51,7 @@ def _is_column(variable: Variable) -> bool:
 
 
 def term_panel(view: TermView, term: Term, transformed: bool = False) -> Panel:
-    """Centred, except in a GAM, as in R. `transformed` draws `log(x)` along log(x), not x."""
+    """Centred, but for a GAM's factors. `transformed` draws `log(x)` along log(x), not x."""
     fit = view.fit
     if not has_axis(fit, term):
         return _coefficients(view, term)
@@ -59,7 +59,8 @@ def term_panel(view: TermView, term: Term, transformed: bool = False) -> Panel:
     name, along = label, fit.model.frame.variables[label]
     if not (transformed and _is_column(along)):
         name, along = carrier(fit, label)
-    centred = fit.recipe.intercept and not fit.is_additive
+    # mgcv centres neither. A number far from zero, such as a year, would then be all band.
+    centred = fit.recipe.intercept and not (fit.is_additive and isinstance(along, Factor))
     centre = fit.column_means[term.columns] * centred
     if isinstance(along, Factor):
         at: Variable = every_level(along.levels)

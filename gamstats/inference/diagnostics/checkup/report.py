@@ -23,7 +23,7 @@ from gamstats.inference.diagnostics.refits import without_rows
 from gamstats.inference.diagnostics.validity import checked_fit, is_exact
 from gamstats.inference.reading.heading import wrapped
 from gamstats.tables.report import Part, Report
-from gamstats.tables.table import CONSOLE_WIDTH
+from gamstats.tables.table import CONSOLE_WIDTH, Folded
 
 _Results = dict[str, list[Finding] | None]
 _Checks = dict[str, Callable[[Subject], list[Finding] | None]]
@@ -169,6 +169,6 @@ def _notes(fit: Fit, usable: bool, findings: list[Finding]) -> Iterator[str]:
 
 def _indented(text: str) -> str:
     # A p-value stays on one line.
-    text = text.replace("p < ", "p\0<\0").replace("p = ", "p\0=\0")
-    lines = textwrap.wrap(text, CONSOLE_WIDTH - 4, break_long_words=False, break_on_hyphens=False)
-    return "\n".join(f"   {line}" for line in lines).replace("\0", " ")
+    tied = text.replace("p < ", "p\0<\0").replace("p = ", "p\0=\0")
+    lines = textwrap.wrap(tied, CONSOLE_WIDTH - 4, break_long_words=False, break_on_hyphens=False)
+    return Folded.of(text, ["   " + line.replace("\0", " ") for line in lines])
