@@ -66,6 +66,15 @@ SAMPLES = {
         " + s(type, bs='mrf', xt=list(nb=nb))",
         {"env": {"nb": {"bc": ["wc"], "wc": ["bc", "prof"], "prof": ["wc"]}}},
     ),
+    "discriminant": ("discriminant", "mtcars", "am ~ wt", {}),
+    "gam-lasso": ("gam", "mtcars", "mpg ~ lasso(wt + hp + qsec)", {}),
+    "glmnet": ("glmnet", "trees", "Volume ~ .", {}),
+    "cv_glmnet": ("cv_glmnet", "trees", "Volume ~ .", {"seed": 1}),
+    "hurdle": ("hurdle", "quine", "Days ~ Eth | Sex", {}),
+    "zeroinfl": ("zeroinfl", "quine", "Days ~ Eth | 1", {}),
+    "coxph": ("coxph", "lung", "Surv(time, status) ~ age + strata(sex)", {}),
+    "survreg": ("survreg", "lung", "Surv(time, status) ~ age", {}),
+    "survfit": ("survfit", "lung", "Surv(time, status) ~ sex", {}),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
 }
 
@@ -77,7 +86,8 @@ def fit_sample(name):
 
 def answers(fit, data):
     """What a loaded fit must still give."""
-    predicted = np.asarray(fit.predict(gamstats.dataset(data).dropna().tail(3)), dtype=float)
+    newdata = gamstats.dataset(data).dropna().tail(3)
+    predicted = np.asarray(fit.predict(newdata) if hasattr(fit, "predict") else [], dtype=float)
     report = fit.summary() if hasattr(fit, "summary") else fit
     numbers = pd.DataFrame(report.to_frame()).select_dtypes("number").head(5)
     return {"data": data, "predicted": predicted.tolist(), "summary": numbers.to_numpy().tolist()}

@@ -42,9 +42,9 @@ def assert_same(fit, other, name):
     assert str(other) == str(fit)
     if hasattr(fit, "summary"):
         assert str(other.summary()) == str(fit.summary())
-    pd.testing.assert_frame_equal(
-        pd.DataFrame(other.predict(newdata)), pd.DataFrame(fit.predict(newdata)), rtol=1e-12
-    )
+    if hasattr(fit, "predict"):
+        ours, theirs = (pd.DataFrame(each.predict(newdata)) for each in (other, fit))
+        pd.testing.assert_frame_equal(ours, theirs, rtol=1e-12)
 
 
 @pytest.mark.parametrize("data", [True, False])
