@@ -56,6 +56,7 @@ from gamstats.inference.overdispersion import odTest, overdispersion_test
 from gamstats.inference.planning.means import power_t_test
 from gamstats.inference.planning.power import power_test, sample_size
 from gamstats.inference.simulation import simulate
+from gamstats.inference.survival.proportionality import cox_zph
 from gamstats.io.datasets import dataset
 from gamstats.io.reading.table import read_table
 from gamstats.models.boxcox import boxcox
@@ -94,7 +95,7 @@ from gamstats.models.intervals import (
 )
 from gamstats.models.lm import lm
 from gamstats.models.saving import load
-from gamstats.models.survfit import basehaz, survfit
+from gamstats.models.survfit import basehaz, survdiff, survfit
 from gamstats.models.survreg import survreg
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
 from gamstats.models.two_part import hurdle, zeroinfl
@@ -156,6 +157,7 @@ __all__ = [
     "convergence_plot",
     "cooks_distance",
     "covratio",
+    "cox_zph",
     "coxph",
     "crPlots",
     "cv_glmnet",
@@ -246,6 +248,7 @@ __all__ = [
     "smooth_estimates",
     "step",
     "summary",
+    "survdiff",
     "survfit",
     "survreg",
     "termplot",

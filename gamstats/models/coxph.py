@@ -175,6 +175,8 @@ def coxph(
     """
     call = record(coxph, locals())
     chosen = either(ties=ties, method=method)
+    if chosen == "exact":
+        raise GamstatsError("ties='exact' is not available. 'efron' is close to it with few ties.")
     ties = one_of("ties", "efron" if chosen is None else chosen, ("efron", "breslow"))
     settings = Settings("newton", eps, iter_max)
     read = SurvivalData.read(

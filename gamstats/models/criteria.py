@@ -9,6 +9,8 @@ import pandas as pd
 
 from gamstats.errors import warn
 from gamstats.fitting.fit import Fit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
+from gamstats.fitting.survival.cox import CoxFit
 from gamstats.inference.anova.comparability import difference_in_data
 from gamstats.inference.likelihood import LogLik
 from gamstats.models.dispatch import call
@@ -65,8 +67,12 @@ def _criterion(name: str, fits: Sequence[Any], value: Callable[[LogLik], float])
     likelihoods = [logLik(fit) for fit in fits]
     if len(fits) == 1:
         return value(likelihoods[0])
-    if all(isinstance(fit, Fit) for fit in fits):
+    if len({isinstance(fit, CoxFit) for fit in fits}) > 1:
+        reason: str | None = "A Cox model's likelihood is only partial."
+    elif all(isinstance(fit, Fit | LikelihoodFit) for fit in fits):
         reason = difference_in_data(fits)
+        if isinstance(fits[0], CoxFit):
+            reason = reason or next(filter(None, map(fits[0].mismatch, fits)), None)
     else:
         reason = "They use different numbers of rows." * (len({x.nobs for x in likelihoods}) > 1)
     if reason:

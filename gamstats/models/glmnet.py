@@ -16,6 +16,7 @@ from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.fitting.fit import Call
+from gamstats.fitting.paths.cox_loss import CoxLoss
 from gamstats.fitting.paths.loss import FamilyLoss, PathLoss
 from gamstats.fitting.paths.path import fit_path
 from gamstats.fitting.paths.settings import PathData, PathSettings, read_strengths
@@ -24,6 +25,7 @@ from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.models.calls import fitter, record
 from gamstats.models.path_fits import CvGlmnet, Glmnet, without_intercept
 from gamstats.models.preparation import read_response
+from gamstats.models.survival_methods import SurvivalData
 from gamstats.penalties.request import per_column
 from gamstats.threads import serial_blas
 
@@ -67,7 +69,8 @@ def glmnet(
     formula, data, weights, subset, na_action, offset, contrasts, env
         As for `glm`. Every column but the intercept is penalised; there may be more than rows.
     family : str, function or family
-        Gaussian, binomial, Poisson, or another that a variance function defines.
+        Gaussian, binomial, Poisson, or another that a variance function defines. Or "cox", for
+        ``Surv()`` times and any ``strata()``, with Breslow's ties and no intercept.
     alpha : float
         From 0, ridge, to 1, the lasso.
     lambda_ : float or array_like, optional
@@ -141,8 +144,8 @@ def cv_glmnet(
         The number of random folds, and the seed that draws them.
     foldid : str or array_like, optional
         Each row's fold instead: any labels, or an expression over the data's columns.
-    type_measure : {"default", "deviance", "mse", "mae", "class", "auc"}
-        What is measured on held-out rows; by default the deviance.
+    type_measure : {"default", "deviance", "mse", "mae", "class", "auc", "C"}
+        What is measured on held-out rows; by default the deviance. "C" is a Cox path's concordance.
     gamma : array_like, optional
         With `relax`, the blends to try: by default 0, 0.25, 0.5, 0.75 and 1.
 
@@ -176,13 +179,12 @@ def cv_glmnet(
 
 
 def _fit(call: Call, given: Mapping[str, Any]) -> tuple[Glmnet, PathData]:
-    model = build_model(given["formula"], given["data"], **{k: given[k] for k in _ROW_ARGUMENTS})
+    model, loss, classes = _read(given)
     for term in model.recipe.specials:
         raise GamstatsError(
             f"{call.function} penalises every column itself, so it cannot take {term.label}. "
             "Write the plain terms, or fit this formula with glm."
         )
-    loss, classes = _loss(model, given["family"])
     call.arguments["family"] = getattr(loss, "family", given["family"])
     settings = _settings(model, given)
     rows = PathData(without_intercept(model.design, model.recipe), loss, model.offset)
@@ -195,6 +197,17 @@ def _fit(call: Call, given: Mapping[str, Any]) -> tuple[Glmnet, PathData]:
                 f"{failed[0]:.4g} down, and is not to be trusted there. Raise maxit or lambda_."
             )
     return Glmnet(call, model, loss, settings, path, classes), rows
+
+
+def _read(given: Mapping[str, Any]) -> tuple[ModelData, PathLoss, tuple[str, ...] | None]:
+    options = {name: given[name] for name in _ROW_ARGUMENTS}
+    if not (isinstance(given["family"], str) and given["family"] == "cox"):
+        model = build_model(given["formula"], given["data"], **options)
+        return model, *_loss(model, given["family"])
+    read = SurvivalData.read(given["formula"], given["data"], None, True, **options)
+    if read.cluster is not None:
+        raise GamstatsError("A path has no standard errors for cluster() to change. Use foldid.")
+    return read.model, CoxLoss(read.times, read.written), None
 
 
 def _loss(model: ModelData, given: FamilyLike) -> tuple[PathLoss, tuple[str, ...] | None]:

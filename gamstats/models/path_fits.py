@@ -18,7 +18,8 @@ from gamstats.fitting.paths.loss import PathLoss
 from gamstats.fitting.paths.path import Path, fit_path
 from gamstats.fitting.paths.settings import PathData, PathSettings, read_strengths
 from gamstats.fitting.paths.validation import Validation, predictors
-from gamstats.inference.reading.heading import call_text
+from gamstats.formula.formula import Formula
+from gamstats.inference.reading.heading import written_call
 from gamstats.inference.regularized.paths import (
     choices_table,
     path_frame,
@@ -55,7 +56,12 @@ class PathFit(Report, Saveable):
 
     @property
     def formula(self) -> str:
-        return str(self.recipe.formula)
+        return str(self._written)
+
+    @property
+    def _written(self) -> Formula:
+        """With the terms that make no columns, such as strata."""
+        return getattr(self.loss, "written", self.recipe.formula)
 
     @property
     def lambda_(self) -> FloatArray:
@@ -79,9 +85,7 @@ class PathFit(Report, Saveable):
         return self
 
     def update(self, formula: str | None = None, **changes: Any) -> Self:
-        updated: Self = call_again(
-            self.call, self.recipe.formula, self.model.frame, formula, changes
-        )
+        updated: Self = call_again(self.call, self._written, self.model.frame, formula, changes)
         return updated
 
     def _chosen(self, s: Any, gamma: Any) -> tuple[FloatArray | None, float]:
@@ -115,7 +119,7 @@ class PathFit(Report, Saveable):
         Between fits, coefficients are interpolated unless `exact`. For a relaxed path, `gamma`
         runs from 0, the unpenalised refit, to 1.
         """
-        return _single(self._coefficients(s, gamma, exact))
+        return _single(self._coefficients(s, gamma, exact).iloc[1 - self.loss.has_intercept :])
 
     def predict(
         self,
@@ -130,7 +134,7 @@ class PathFit(Report, Saveable):
         """As `coef`. `type` is "link", "response", "class", "coefficients" or "nonzero"."""
         type, table = one_of("type", type, _TYPES), self._coefficients(s, gamma, exact)
         if type == "coefficients":
-            return _single(table)
+            return _single(table.iloc[1 - self.loss.has_intercept :])
         if type == "nonzero":
             kept = {name: list(table.index[1:][table[name].iloc[1:] != 0]) for name in table}
             return kept if len(kept) > 1 else kept.popitem()[1]
@@ -166,7 +170,13 @@ class Glmnet(PathFit):
 
     def describe(self) -> list[Part]:
         relaxed = ["Relaxed"] * (self.path.relaxed is not None)
-        return ["", call_text(self, "Call:  "), *relaxed, "", path_table(self.path)]
+        return [
+            "",
+            written_call(self.call, self._written, "Call:  "),
+            *relaxed,
+            "",
+            path_table(self.path),
+        ]
 
     def to_frame(self) -> pd.DataFrame:
         return path_frame(self.path)
@@ -178,7 +188,9 @@ class Glmnet(PathFit):
         return plot_path(self.path, self._names[1:], xvar, label, self._gamma(gamma), ax)
 
     @property
-    def a0(self) -> pd.Series:
+    def a0(self) -> pd.Series | None:
+        if not self.loss.has_intercept:
+            return None
         return self._coefficients(None, None, False).iloc[0].rename(None)
 
     @property
@@ -215,7 +227,7 @@ class CvGlmnet(PathFit):
 
     def describe(self) -> list[Part]:
         measure, table = f"Measure: {self.name} ", choices_table(self.validation, self.path)
-        return ["", call_text(self, "Call:  "), "", measure, "", table]
+        return ["", written_call(self.call, self._written, "Call:  "), "", measure, "", table]
 
     def to_frame(self) -> pd.DataFrame:
         return validation_frame(self.validation, self.path)

@@ -1,25 +1,29 @@
-"""Survival curves and baseline hazards."""
+"""Survival curves, their comparison, and baseline hazards."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gamstats.design.functions.interaction import grouping
-from gamstats.design.model import build_model
+from gamstats.design.model import ModelData, build_model
+from gamstats.design.specials import kind_number
+from gamstats.design.variables import Factor
 from gamstats.errors import GamstatsError, one_of
 from gamstats.fitting.survival.cox import CoxFit
-from gamstats.fitting.survival.times import Times
+from gamstats.fitting.survival.times import Grouped, Times
 from gamstats.formula.deparse import deparse
 from gamstats.formula.formula import Formula
-from gamstats.formula.syntax import Call, Keyword, Number, error_at, is_call
+from gamstats.formula.syntax import Call, Keyword, Node, Number, error_at, is_call
 from gamstats.inference.distributions import checked_level
 from gamstats.inference.reading.heading import wrapped
 from gamstats.inference.survival.curves import CONF_TYPES, Curves
+from gamstats.inference.survival.log_rank import LogRank, log_rank
 from gamstats.inference.survival.steps import cox_curves, kaplan_meier, new_curves, typical_offset
 from gamstats.models.dispatch import either
 from gamstats.models.saving import Saveable
@@ -87,24 +91,27 @@ def survfit(
             "a survreg fit, use predict(fit, newdata, type='quantile', p=...)."
         )
     written = expanded(formula, data)
-    options = {"weights": weights, "subset": subset, "na_action": na_action, "env": env}
-    times, n_missing = grouped_times(written, data, **options)
+    options: Any = {"weights": weights, "subset": subset, "na_action": na_action, "env": env}
+    model, groups = _grouped(written, data, **options)
+    times, n_missing = Times.of(model, groups), model.frame.n_missing
     call, robust = wrapped(f"Call: survfit(formula = {written})"), bool((times.weights % 1).any())
     return SurvFit(call, kaplan_meier(times, robust), (), *shown, n_missing, logse=not robust)
 
 
-def grouped_times(formula: Formula, data: Any, **options: Any) -> tuple[Times, int]:
-    """The times, in a stratum for each combination of the formula's variables; and rows lost."""
+def _grouped(
+    formula: Formula, data: Any, extra: Sequence[Node] = (), **options: Any
+) -> tuple[ModelData, Factor | None]:
+    """The rows, and their group: the combination of the formula's variables, if it has any."""
     terms = formula.terms
-    nodes = [node for label, node in terms.variables.items() if label != terms.response]
+    used = dict.fromkeys([*(label for t in terms.terms for label in t.variables), *terms.offsets])
+    nodes = [terms.variables[label] for label in used]
     for node in nodes:
-        if is_call(node, "cluster", "offset", "s", "te", "ti"):
-            raise error_at(node, "Kaplan-Meier curves take only variables that group the rows.")
+        if is_call(node, "cluster", "offset") or kind_number(node) is not None:
+            raise error_at(node, "This formula takes only variables that group the rows.")
     groups = Call("strata", (*nodes, Keyword("FALSE")), (*[None] * len(nodes), "shortlabel"))
-    extra = [groups] if nodes else []
+    extra = [*extra, groups] if nodes else extra
     model = build_model(Formula(formula.response, Number(1.0)), data, extra=extra, **options)
-    strata = grouping(model.frame.variables[deparse(groups)]) if nodes else None
-    return Times.of(model, strata), model.frame.n_missing
+    return model, grouping(model.frame.variables[deparse(groups)]) if nodes else None
 
 
 def _from_cox(fit: CoxFit, newdata: Any, level: float, kind: str) -> SurvFit:
@@ -140,3 +147,34 @@ def basehaz(fit: Any, centered: bool = True) -> pd.DataFrame:
         labels = np.repeat([steps.label for steps in every], [len(steps.time) for steps in every])
         table["strata"] = pd.Categorical(labels, fit.strata_levels)
     return table
+
+
+def survdiff(
+    formula: str,
+    data: Any = None,
+    *,
+    subset: Any = None,
+    na_action: str | None = "na.omit",
+    rho: float = 0,
+    env: Mapping[str, Any] | None = None,
+) -> LogRank:
+    """The log-rank test that groups have the same survival curve, within any ``strata()``.
+
+    ``rho=1`` gives Peto and Peto's test, which weighs early times more.
+
+    Examples
+    --------
+    >>> round(survdiff("Surv(time, status) ~ sex", dataset("lung")).chisq, 2)
+    10.33
+    """
+    if not (isinstance(rho, Real) and abs(rho) < 100):
+        raise GamstatsError(f"rho must be a number, usually 0 or 1, not {rho!r}.")
+    written = expanded(formula, data)
+    rest, strata = written.without_calls("strata")
+    model, groups = _grouped(rest, data, strata, subset=subset, na_action=na_action, env=env)
+    if groups is None or len(groups.levels) < 2:
+        raise GamstatsError("survdiff needs two groups or more, as in Surv(time, status) ~ g.")
+    times = Times.of(model, Grouped(rest, strata, None).strata_in(model.frame.variables))
+    times.require_events(model.recipe.response_label)
+    call = wrapped(f"survdiff(formula = {written}{f', rho = {rho}' if rho else ''})", "    ")
+    return log_rank(times, groups, float(rho), call, model.frame.n_missing)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gamstats.arrays import IntArray
 from gamstats.errors import GamstatsError, one_of
+from gamstats.fitting.likelihoods.fit import PartOf
 from gamstats.fitting.two_part.fit import PARTS, PREFIXES, TwoPartFit
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import Call
@@ -145,6 +146,16 @@ class TwoPart(LikelihoodMethods, TwoPartFit):
             mean_at=np.exp,
             chances=lambda count, rows: mixture.take(kept[rows]).cdf(np.full(len(rows), count)),
         )
+
+    @property
+    def count(self) -> PartOf:
+        """The count part, for `smooth_estimates`, `derivatives` and `difference_smooths`."""
+        return PartOf(self, 0)
+
+    @property
+    def zero(self) -> PartOf:
+        """The zero part, as `count`."""
+        return PartOf(self, 1)
 
     @property
     def fitted_values(self) -> pd.Series:

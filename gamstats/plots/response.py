@@ -58,7 +58,7 @@ def response_plot(
     'Linear predictor (logit scale)'
     """
     if hasattr(type(fit), "response_plot"):
-        if (smooth, slices, f, iter) != ("auto", None, 2 / 3, None):
+        if (smooth, slices, f, iter) != ("auto", None, None, None):
             raise GamstatsError("Censored times cannot be smoothed or sliced. Give only ax=.")
         drawn: Axes = fit.response_plot(ax=ax)
         return drawn

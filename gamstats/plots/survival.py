@@ -114,22 +114,21 @@ def slice_survival_plot(fit: Any, slices: int = 4) -> Figure:
     tops = np.unique(ordered[np.arange(1, count + 1) * len(rows) // count - 1])
     groups = np.split(rows, np.searchsorted(ordered, tops[:-1], side="right"))
     baseline = Baseline(fit) if isinstance(fit, CoxFit) else None
-    panels = [_slice_panel(fit, baseline, group, k == 0) for k, group in enumerate(groups)]
+    panels = [_slice_panel(fit, baseline, group) for group in groups]
     return draw_panels(panels, f"{fit.call.function}({fit.written})")
 
 
-def _slice_panel(
-    fit: CoxFit | AcceleratedFit, baseline: Baseline | None, rows: IntArray, legend: bool
-) -> Panel:
+def _slice_panel(fit: CoxFit | AcceleratedFit, baseline: Baseline | None, rows: IntArray) -> Panel:
     times = replace(fit.times.take(rows), strata=None)
     curves = Curves("", kaplan_meier(times, bool((times.weights % 1).any())), (), 0.95, "log")
-    entries = ("Kaplan-Meier", "Fitted") if legend else (None, None)
-    seen = _staircase("kaplan-meier", curves, 0, True, color=DATA, legend=entries[0], dashes="-")
+    seen = _staircase(
+        "kaplan-meier", curves, 0, True, color=DATA, legend="Kaplan-Meier", dashes="-"
+    )
     grid = np.linspace(seen.x[0], seen.x[-1], 200)
     some = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).astype(np.intp)]
     fitted = _survival_at(fit, baseline, some, grid)
     mean = np.average(fitted, axis=0, weights=fit.times.weights[some])
-    layers = seen, Curve("fitted", grid, mean, color=MODEL, legend=entries[1], dashes="--")
+    layers = seen, Curve("fitted", grid, mean, color=MODEL, legend="Fitted", dashes="--")
     low, high = (format_number(round(fit.eta[row], 6), 3) for row in rows[[0, -1]])
     title = f"Predictor {low}" if low == high else f"Predictor {low} to {high}"
     note = f"{len(rows):,} rows, {times.events.sum():,} events"

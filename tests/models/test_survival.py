@@ -14,13 +14,17 @@ from gamstats import (
     basehaz,
     coef,
     confint,
+    cox_zph,
     coxph,
+    cv_glmnet,
     dataset,
     drop1,
+    glmnet,
     logLik,
     predict,
     residuals,
     summary,
+    survdiff,
     survfit,
     survreg,
     update,
@@ -136,6 +140,57 @@ def test_smooths_match_mgcv(r, number):
     assert_allclose(terms[:4], case["terms"][:4], 5e-3, 5e-3)
 
 
+@pytest.mark.parametrize("transform", ["km", "rank", "identity", "log"])
+def test_proportionality_tests_match_r(r, transform):
+    formula = "Surv(time, status) ~ karno + celltype + strata(trt)"
+    fit = coxph(formula, table(r, "veteran"), weights="1 + age %% 3")
+    assert_allclose(cox_zph(fit, transform), r["zph"][transform], 1e-5)
+
+
+@pytest.mark.parametrize("number", range(2))
+def test_paths_match_glmnet(r, number):
+    case, data, k = r["paths"][number], table(r, "veteran"), [1, 9, 29]
+    formula, options = f"Surv(time, status) ~ {case['right']}", dict(case["options"])
+    path = glmnet(formula, data, "cox", **options)
+    assert (len(path.lambda_), path.formula, path.a0) == (case["length"], formula, None)
+    assert_allclose([path.lambda_[k], path.dev_ratio[k]], [case["lambda"], case["dev_ratio"]], 1e-4)
+    assert path.nulldev == pytest.approx(case["nulldev"])
+    pd.testing.assert_frame_equal(coef(path).iloc[:, k], pd.DataFrame(**case["coef"]), atol=1e-4)
+    for measure, theirs in case["cv"].items():
+        folds = np.arange(137) % 5
+        cv = cv_glmnet(formula, data, "cox", foldid=folds, type_measure=measure, **options)
+        assert_allclose([cv.cvm[k], cv.cvsd[k]], [theirs["cvm"], theirs["cvsd"]], 1e-3)
+        assert_allclose([cv.lambda_min, cv.lambda_1se], theirs["chosen"], 1e-6)
+
+
+def test_a_stratified_path_is_optimal(r):
+    """glmnet's own does not converge, so the test is of the partial likelihood's slopes."""
+    data, left = table(r, "veteran"), "Surv(time, status) ~ strata(celltype) + "
+    path = glmnet(left + "karno + age + trt + prior", data, "cox")
+    strength, beta = path.lambda_[14], coef(path).iloc[:, 14]
+    x = data[beta.index]
+
+    def height(eta):
+        return logLik(coxph(left + "offset(eta)", data.assign(eta=eta), ties="breslow")) / len(data)
+
+    steps = (1e-4 * x / x.std(ddof=0)).T.to_numpy()
+    slopes = np.array([height(x @ beta + step) - height(x @ beta - step) for step in steps]) / 2e-4
+    assert_allclose(slopes[beta != 0], strength * np.sign(beta[beta != 0]), 1e-4)
+    assert (np.abs(slopes[beta == 0]) < strength).all()
+    assert "strata(celltype)" in update(path, ". ~ . - age").formula
+
+
+def test_a_relaxed_path_refits_by_coxph(r):
+    data, left = table(r, "heart"), "Surv(start, stop, event) ~ "
+    path = glmnet(left + "age + year + surgery + id", data, "cox", relax=True)
+    relaxed = coef(path, s=path.lambda_[8], gamma=0)
+    kept = relaxed[relaxed != 0]
+    assert 1 < len(kept) < 4
+    assert_allclose(kept, coef(coxph(left + " + ".join(kept.index), data, ties="breslow")), 1e-3)
+    risks = predict(path, data, path.lambda_[8], "response", gamma=0)
+    assert_allclose(np.log(risks), data[kept.index] @ kept)
+
+
 def test_text_matches_r(r):
     v, left = table(r, "veteran"), "Surv(time, status) ~ "
     small, large = coxph(left + "karno", v), coxph(left + "karno + celltype * trt", v)
@@ -144,6 +199,9 @@ def test_text_matches_r(r):
         update(small, ". ~ . + strata(trt)"),
     )
     ours = {
+        "zph": cox_zph(large),
+        "log_rank": survdiff(left + "ph.ecog", dataset("lung")),
+        "peto": survdiff(left + "celltype + strata(trt)", v, rho=1),
         "nested": anova(small, large),
         "drop1": drop1(large, test="Chisq"),
         "null": coxph(left + "1", v),

@@ -79,6 +79,26 @@ smooth <- function(right) {
        terms = brief(with_errors(predict(m, type = "terms", se.fit = TRUE))))
 }
 
+path <- function(right, ...) {
+  v <- tables$veteran
+  x <- model.matrix(as.formula(paste("~", right)), v)[, -1]
+  y <- Surv(v$time, v$status)
+  options <- list(...)
+  given <- options
+  if (!is.null(options$weights)) given$weights <- eval(str2lang(options$weights), v)
+  call <- function(f, ...) do.call(f, c(list(x, y, family = "cox", thresh = 1e-14, ...), given))
+  m <- call(glmnet::glmnet)
+  k <- c(2, 10, 30)
+  folds <- 1:137 %% 5 + 1
+  measured <- sapply(c("deviance", "C"), function(measure) {
+    cv <- call(glmnet::cv.glmnet, foldid = folds, type.measure = measure)
+    list(cvm = cv$cvm[k], cvsd = cv$cvsd[k], chosen = c(cv$lambda.min, cv$lambda.1se))
+  }, simplify = FALSE)
+  list(right = right, options = options, length = length(m$lambda),
+       lambda = m$lambda[k], dev_ratio = m$dev.ratio[k], nulldev = m$nulldev,
+       coef = labelled(as.matrix(coef(m))[, k]), cv = measured)
+}
+
 v <- tables$veteran
 small <- coxph(Surv(time, status) ~ karno, v)
 large <- coxph(Surv(time, status) ~ karno + celltype * trt, v)
@@ -116,7 +136,18 @@ write_topic("survival", list(
     smooth("s(karno, k = 6) + s(age) + celltype"),
     smooth("te(karno, age, k = 3) + s(diagtime, bs = 'cs') + trt")
   ),
+  paths = list(
+    path("celltype + karno + age + trt + prior + diagtime"),
+    path("celltype + karno + age + diagtime", alpha = 0.4, weights = "1 + age %% 3")
+  ),
+  zph = sapply(c("km", "rank", "identity", "log"), function(transform) {
+    m <- coxph(Surv(time, status) ~ karno + celltype + strata(trt), v, weights = 1 + age %% 3)
+    unname(cox.zph(m, transform)$table)
+  }, simplify = FALSE),
   text = list(
+    zph = printed(cox.zph(large)),
+    log_rank = printed(survdiff(Surv(time, status) ~ ph.ecog, tables$lung)),
+    peto = printed(survdiff(Surv(time, status) ~ celltype + strata(trt), v, rho = 1)),
     nested = printed(anova(small, large)), drop1 = printed(drop1(large, test = "Chisq")),
     null = printed(coxph(Surv(time, status) ~ 1, v)),
     aliased = printed(summary(coxph(Surv(time, status) ~ karno + I(2 * karno) + trt, v))),

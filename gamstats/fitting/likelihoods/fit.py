@@ -13,7 +13,7 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.model import ModelData
 from gamstats.design.recipe import Recipe
 from gamstats.design.term_columns import TermColumns
-from gamstats.errors import listed
+from gamstats.errors import GamstatsError, listed
 from gamstats.families.gaussian import gaussian
 from gamstats.families.response import Response
 from gamstats.fitting.additive import AdditiveFit
@@ -152,6 +152,17 @@ class LikelihoodFit:
         return "as when a group has no events, or a covariate orders the times perfectly."
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class PartOf:
+    """One of a fit's linear predictors, to be given to `smooth_estimates` and its kin."""
+
+    fit: LikelihoodFit
+    number: int
+
+    def __repr__(self) -> str:
+        return f"<{self.fit.call.function} part: {self.fit.models[self.number].recipe.formula}>"
+
+
 def columns_by_term(recipe: Recipe) -> dict[str, IntArray]:
     spans = {t.label: t.columns for t in recipe.terms} | {
         s.label: s.columns for s in recipe.specials
@@ -176,6 +187,11 @@ def penalized_spans(
     spans: list[PenalizedSpan] = []
     first = 0
     for model, prefix in zip(models, prefixes, strict=True):
+        for term in model.recipe.regularizers:
+            raise GamstatsError(
+                f"{term.label} has a shape or a penalty that only lm, glm and gam can fit. Use a "
+                "plain term or smooth. For a Cox lasso, use glmnet(..., family='cox')."
+            )
         for smooth in model.recipe.smooths:
             columns = slice(first + smooth.columns.start, first + smooth.columns.stop)
             spans.append((columns, [replace(p, label=prefix + p.label) for p in smooth.penalties]))

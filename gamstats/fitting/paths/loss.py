@@ -26,6 +26,10 @@ class PathLoss(Protocol):
         """The rows' weights, for standardising. The loss is divided by their sum."""
 
     @property
+    def has_intercept(self) -> bool:
+        """Whether a constant added to η changes the loss."""
+
+    @property
     def measures(self) -> dict[str, str]:
         """The titles of what cross-validation can measure, by name. The first is the default."""
 
@@ -59,6 +63,8 @@ class PathLoss(Protocol):
 class FamilyLoss:
     family: Family
     response: Response
+
+    has_intercept = True
 
     @property
     def weights(self) -> FloatArray:

@@ -124,6 +124,8 @@ class _Standardized:
         limits = self.settings.lower_limits[:, None], self.settings.upper_limits[:, None]
         coefficients[1:] = coefficients[1:].clip(*limits) + 0.0
         coefficients[0] -= self.centres @ coefficients[1:]
+        if not self.data.loss.has_intercept:
+            coefficients[0] = 0.0
         explained = 1 - np.array([fit.deviance for fit in fits]) / self.null_deviance
         converged = np.array([fit.converged for fit in fits])
         return Path(strengths[: len(fits)], coefficients, explained, converged, self.null_deviance)

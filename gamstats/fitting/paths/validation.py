@@ -30,7 +30,9 @@ class Validation:
 
     def choices(self) -> tuple[tuple[int, int], tuple[int, int]]:
         """The places of the best fit, and of the most penalised within a standard error of it."""
-        losses = np.nan_to_num(-self.means if self.measure == "auc" else self.means, nan=np.inf)
+        losses = np.nan_to_num(
+            -self.means if self.measure in ("auc", "C") else self.means, nan=np.inf
+        )
         # Relaxed fits of the same columns tie but for rounding.
         best = self._strongest(losses <= losses.min() + 1e-9 * abs(losses.min()))
         return best, self._strongest(losses <= losses[best] + np.nan_to_num(self.errors[best]))

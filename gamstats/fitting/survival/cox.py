@@ -15,6 +15,9 @@ from gamstats.fitting.survival.fit import SurvivalFit
 from gamstats.fitting.survival.partial import Hazard, PartialLikelihood
 from gamstats.matrix import Dense, Design
 
+# No finite fit has log hazard ratios this far apart.
+_VAST = 100.0
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CoxFit(SurvivalFit):
@@ -50,6 +53,15 @@ class CoxFit(SurvivalFit):
         if self.method != other.method or (self.times.codes != other.times.codes).any():
             return "Their partial likelihoods differ. Give all the same ties and strata."
         return super().mismatch(other)
+
+    @property
+    def _runaways(self) -> IntArray:
+        """A covariate that orders the times can overflow the risks before its information fades."""
+        if self.estimate.converged or np.ptp(self.eta) < _VAST:
+            return super()._runaways
+        metric = self.likelihood.metric(self.start())
+        effects = self.estimate.beta**2 * metric.matrix.diagonal() / metric.mass
+        return self.shown[effects[self.shown] > 1e-2 * effects.max()]
 
     @cached_property
     def at_null(self) -> Expansion:

@@ -36,6 +36,10 @@ def _extreme(z: FloatArray, event: BoolArray) -> Slopes:
     return event * z - hazard, event - hazard, -hazard
 
 
+def _extreme_quantile(p: FloatArray) -> FloatArray:
+    return np.asarray(np.log(-np.log1p(-p)))
+
+
 def _logistic(z: FloatArray, event: BoolArray) -> Slopes:
     below, count = special.expit(z), 1.0 + event
     value = event * z - count * np.logaddexp(0, z)
@@ -51,7 +55,7 @@ def _normal(z: FloatArray, event: BoolArray) -> Slopes:
     return value, first, second
 
 
-EXTREME = ErrorLaw(_extreme, lambda p: np.log(-np.log1p(-p)), -np.euler_gamma, math.pi**2 / 6)
+EXTREME = ErrorLaw(_extreme, _extreme_quantile, -np.euler_gamma, math.pi**2 / 6)
 _LOGISTIC = ErrorLaw(_logistic, special.logit, 0.0, math.pi**2 / 3)
 _NORMAL = ErrorLaw(_normal, special.ndtri, 0.0, 1.0)
 

@@ -132,6 +132,9 @@ class Hazard:
             found[-1][tied] -= dying * self.moment(a + 1, b + 1)[tied, None]
         return found
 
+    def information(self, design: Design) -> FloatArray:
+        return design.gram(self.weights * self.expected) - self.mean_squares(design)
+
     def mean_squares(self, design: Design) -> FloatArray:
         """Σ w mmᵀ over all the terms."""
         means, dying = self.column_means(design)
@@ -173,8 +176,7 @@ class PartialLikelihood:
     def expand(self, beta: FloatArray) -> Expansion:
         hazard, weights = self.hazard(beta), self.times.weights
         score = self.design.rmatvec(weights * (self.times.status - hazard.expected))
-        squares = self.design.gram(weights * hazard.expected)
-        return Expansion(hazard.log_likelihood, score, squares - hazard.mean_squares(self.design))
+        return Expansion(hazard.log_likelihood, score, hazard.information(self.design))
 
     def metric(self, beta: FloatArray) -> Metric:
         """The information where all rows have the same risk."""

@@ -43,7 +43,7 @@ class RiskSets:
             if times.strata is None:
                 return np.asarray(np.cumsum(np.bincount(keys, minlength=size)) - 1)[places]
             slots = np.searchsorted(keys, codes * size + places, side="right") - 1
-            return np.where(keys[slots] // size == codes, slots, -1)
+            return np.where(np.append(keys, -1)[slots] // size == codes, slots, -1)
 
         last, before = slot_of(exits), None if entries is None else slot_of(entries)
         if before is not None:

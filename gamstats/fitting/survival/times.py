@@ -17,6 +17,11 @@ from gamstats.formula.formula import Formula
 from gamstats.formula.syntax import Call, Node, error_at, is_call
 
 _TIE_TOLERANCE = float(np.finfo(float).eps) ** 0.5
+_REPLACED = {
+    "pspline": "Use s(x) for a penalised spline.",
+    "frailty": "Use s(g, bs='re'), with g a factor, for a Gaussian frailty.",
+    "tt": "Split the rows in time, and use Surv(start, stop, status).",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +37,14 @@ class Times:
     @classmethod
     def of(cls, model: ModelData, strata: Factor | None = None) -> Times:
         response = model.response
-        if not isinstance(response, Numeric) or response.kind != "survival":
+        if response is None or response.kind != "survival":
             label = model.recipe.response_label
             found = f"is {label}" if label else "is missing"
             raise GamstatsError(
                 f"The response {found}, but a survival model needs Surv(time, status) on the "
                 "left of the ~. If every row is an event, write Surv(time)."
             )
+        assert isinstance(response, Numeric)
         weights = np.ones(len(response)) if model.weights is None else model.weights
         return cls.of_columns(response.values, weights, strata)
 
@@ -101,6 +107,11 @@ class Grouped:
     @classmethod
     def of(cls, formula: Formula) -> Grouped:
         """A `strata()` that is part of an interaction stays in `rest` as well."""
+        for node in formula.terms.variables.values():
+            if is_call(node, *_REPLACED):
+                raise error_at(
+                    node, f"{node.function}() is not available. {_REPLACED[node.function]}"
+                )
         formula, clusters = formula.without_calls("cluster")
         if len(clusters) > 1 or (clusters and len(clusters[0].arguments) != 1):
             raise error_at(clusters[-1], "A model takes one cluster() term, of one variable.")

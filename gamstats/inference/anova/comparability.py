@@ -8,10 +8,16 @@ import numpy as np
 
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.inference.anova.statistics import unexplained
 
 
 def checked_fit(fit: object, function: str) -> Fit:
+    if isinstance(fit, LikelihoodFit):
+        raise GamstatsError(
+            f"{function} rests on one linear predictor with a family, which a {fit.call.function} "
+            "fit lacks. Its terms are tested by summary, anova and drop1, and fits compared by AIC."
+        )
     if not isinstance(fit, Fit):
         raise GamstatsError(
             f"{function} takes fits from lm, glm or gam, but was given a {type(fit).__name__}. "
@@ -40,7 +46,7 @@ def unpenalized_fit(fit: object, function: str) -> Fit:
     return found
 
 
-def difference_in_data(fits: Sequence[Fit]) -> str | None:
+def difference_in_data(fits: Sequence[Fit | LikelihoodFit]) -> str | None:
     """Why these fits' likelihoods are not of the same observations, if they are not."""
     first = fits[0]
     for number, fit in enumerate(fits[1:], 2):

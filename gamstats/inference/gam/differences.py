@@ -17,7 +17,7 @@ from gamstats.errors import GamstatsError
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.bands import Bands
 from gamstats.inference.gam.grid import points_for, stacked, tidy
-from gamstats.inference.gam.selection import selected, term_label, with_smooths
+from gamstats.inference.gam.selection import additive_part, selected, term_label, with_smooths
 from gamstats.inference.randomness import Seed
 from gamstats.matrix.blocks import Block, Dense
 
@@ -59,6 +59,7 @@ def difference_smooths(
     >>> difference_smooths(fit, "s(Time)", group_means=True, n=10).shape
     (60, 8)
     """
+    fit = additive_part(fit)
     by_level = [s for s in with_smooths(fit, "difference_smooths") if s.by_level is not None]
     if not by_level:
         raise GamstatsError(

@@ -15,7 +15,7 @@ from gamstats.errors import GamstatsError
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.bands import Bands
 from gamstats.inference.gam.grid import covariate_range, points_for, stacked, tidy
-from gamstats.inference.gam.selection import selected, with_smooths
+from gamstats.inference.gam.selection import additive_part, selected, with_smooths
 from gamstats.inference.randomness import Seed
 from gamstats.matrix.blocks import Block, Dense
 
@@ -68,6 +68,7 @@ def smooth_estimates(
     >>> list(smooth_estimates(fit, interval="simultaneous", seed=1))
     ['smooth', 'times', 'estimate', 'se', 'lower', 'upper']
     """
+    fit = additive_part(fit)
     smooths = selected(with_smooths(fit, "smooth_estimates"), select)
     bands = Bands.of(fit, level, interval, unconditional, n_sim, seed)
     frames = []
@@ -120,6 +121,7 @@ def derivatives(
     """
     if order not in tuple(_STENCILS):
         raise GamstatsError(f"order must be 1 or 2, not {order!r}.")
+    fit = additive_part(fit)
     smooths = selected(with_smooths(fit, "derivatives"), select)
     if select is None:
         smooths = [smooth for smooth in smooths if _direction(smooth, wrt)] or smooths

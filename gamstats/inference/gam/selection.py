@@ -9,11 +9,23 @@ import numpy as np
 from gamstats.design.smooth import Smooth
 from gamstats.errors import GamstatsError, listed, suggestion
 from gamstats.fitting.additive import AdditiveFit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit, PartOf
 
 
 def require_gam(fit: object, function: str) -> None:
     if not isinstance(fit, AdditiveFit):
         raise GamstatsError(f"{function} needs a model fitted by gam, not {type(fit).__name__}.")
+
+
+def additive_part(fit: AdditiveFit | LikelihoodFit | PartOf) -> AdditiveFit:
+    """A GAM itself, or a linear predictor of another kind of fit."""
+    if isinstance(fit, PartOf):
+        return fit.fit.predictor(fit.number)
+    if not isinstance(fit, LikelihoodFit):
+        return fit
+    if len(fit.models) > 1:
+        raise GamstatsError("Say which part's smooths: give fit.count or fit.zero, not the fit.")
+    return fit.predictor()
 
 
 def with_smooths(fit: AdditiveFit, function: str) -> tuple[Smooth, ...]:

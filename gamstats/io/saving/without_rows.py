@@ -42,6 +42,7 @@ _ROW_NAMES = frozenset(
         "x",
         "rows",
         "time",
+        "entry",
         "status",
         "strata",
         "foldid",
