@@ -175,7 +175,7 @@ class BetaBinomial(LikelihoodFamily):
         narrow, wide = np.where(by_seen, seen, prior), np.where(by_seen, prior, seen)
         points = special.betaincinv(*narrow, special.ndtr(scores)[:, None])
         chance = weights @ special.betainc(*wide, points) / weights.sum()
-        return np.where(by_seen, chance, 1 - chance)
+        return np.asarray(np.where(by_seen, chance, 1 - chance))
 
     @property
     def orthogonal(self) -> bool:

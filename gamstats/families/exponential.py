@@ -96,7 +96,7 @@ class ExponentialFamily(Family):
         """μ, then μ′ and g with their derivatives (none for g where it is constant)."""
         mu, m = self.mean(eta), self.link.slopes(eta, order)
         variance = self.variance(mu)
-        g = [m[0] / variance]
+        g: list[FloatArray] = [m[0] / variance]
         if order > 1 and not self.canonical:
             u = chain(self.variance_slopes(mu)[: order - 1], m)
             for k in range(1, order):

@@ -36,7 +36,7 @@ class InverseGaussian(PowerFamily):
 
     def log_densities(self, response: Response, eta: FloatArray, scale: float) -> FloatArray:
         spread = math.log(2 * math.pi * scale) + 3 * np.log(response.y)
-        return -(response.weights * spread + self.deviances(response, eta) / scale) / 2
+        return np.asarray(-(response.weights * spread + self.deviances(response, eta) / scale) / 2)
 
     def log_likelihood(
         self, response: Response, eta: FloatArray, deviance: float, estimate: float | None

@@ -131,11 +131,11 @@ class Logit(_Probability):
         return np.log(mu / (1 - mu))
 
     def _cdf(self, eta: FloatArray) -> FloatArray:
-        return 1 / (1 + np.exp(np.minimum(-eta, 700.0)))
+        return np.asarray(1 / (1 + np.exp(np.minimum(-eta, 700.0))))
 
     def _density(self, eta: FloatArray) -> FloatArray:
         odds = np.exp(-np.abs(eta))
-        return odds / (1 + odds) ** 2
+        return np.asarray(odds / (1 + odds) ** 2)
 
     def bends(self, eta: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         lean = -np.tanh(eta / 2)

@@ -78,7 +78,7 @@ class NegativeBinomial(ExponentialFamily):
         return response
 
     def first_mean(self, response: Response) -> FloatArray:
-        return response.y + (response.y == 0) / 6
+        return np.asarray(response.y + (response.y == 0) / 6)
 
     def variance(self, mu: FloatArray) -> FloatArray:
         return mu * (1 + mu / self.theta)
@@ -97,7 +97,7 @@ class NegativeBinomial(ExponentialFamily):
         mu = self.mean(eta)
         share = 1 / (mu + self.theta)
         p, q = mu * share, self.theta * share
-        slopes = [response.weights * (mu - response.y) * q]
+        slopes: list[FloatArray] = [response.weights * (mu - response.y) * q]
         if order > 1:
             slopes.append(response.weights * (response.y + self.theta) * p * q)
         if order > 2:

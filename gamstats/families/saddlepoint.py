@@ -40,4 +40,4 @@ def binomial_peak(successes: FloatArray, failures: FloatArray) -> FloatArray:
 
 def rising_remainder(a: FloatArray | float, k: FloatArray) -> FloatArray:
     """log Γ(a + k) − log Γ(a), less the difference of x log x − x between a + k and a."""
-    return stirling_error(a + k) - stirling_error(a) - np.log1p(k / a) / 2
+    return np.asarray(stirling_error(a + k) - stirling_error(a) - np.log1p(k / a) / 2)

@@ -87,7 +87,7 @@ class ScaledT(LikelihoodFamily):
         u = (response.y - self.mean(eta)) * unit
         q = 1 / (1 + u * u)
         base = response.weights * q * ((self.nu + 1) * unit)
-        slopes = [-base * u, base * unit * (2 * q - 1)]
+        slopes: list[FloatArray] = [-base * u, base * unit * (2 * q - 1)]
         if order > 2:
             slopes.append(base * (2 * unit**2) * u * q * (4 * q - 1))
             slopes.append(base * (-6 * unit**3) * q * (1 - 8 * q * (1 - q)))
@@ -97,7 +97,7 @@ class ScaledT(LikelihoodFamily):
 
     def information(self, response: Response, eta: FloatArray) -> FloatArray:
         slope = self.link.mu_eta(eta) / self.sigma
-        return response.weights * slope * slope * ((self.nu + 1) / (self.nu + 3))
+        return np.asarray(response.weights * slope * slope * ((self.nu + 1) / (self.nu + 3)))
 
     def working_residuals(self, response: Response, eta: FloatArray) -> FloatArray:
         """Not the score's, which shrinks an outlier to nothing and would hide it in plots."""

@@ -55,7 +55,7 @@ class ZeroTruncated(LikelihoodFamily):
         return Response(np.rint(y), raw.weights)
 
     def start(self, response: Response) -> FloatArray:
-        return np.log((response.y - 0.5) / (1 + self.spread / response.y))
+        return np.asarray(np.log((response.y - 0.5) / (1 + self.spread / response.y)))
 
     def escapes(self, response: Response) -> FloatArray | None:
         ones = response.y == 1
@@ -80,7 +80,7 @@ class ZeroTruncated(LikelihoodFamily):
 
     def information(self, response: Response, eta: FloatArray) -> FloatArray:
         mu = self.link.linkinv(eta)
-        return response.weights * self._variance(mu) / (1 + self.spread * mu) ** 2
+        return np.asarray(response.weights * self._variance(mu) / (1 + self.spread * mu) ** 2)
 
     def unit_log_densities(self, response: Response, eta: FloatArray) -> FloatArray:
         once = Response(response.y, np.ones(len(eta)))
@@ -100,7 +100,9 @@ class ZeroTruncated(LikelihoodFamily):
         of_hazard = [mu * q, bend, bend * (q - p), bend * (1 - 6 * p * q)]
         extra = chain([u, -v, v * (1 + 2 * u), -v * (1 + 6 * v)][:order], of_hazard)
         parent = self.parent.derivatives(response, eta, order)
-        slopes = [own + response.weights * more for own, more in zip(parent, extra, strict=True)]
+        slopes: list[FloatArray] = [
+            own + response.weights * more for own, more in zip(parent, extra, strict=True)
+        ]
         if (tiny := mu * (1 + a) < 2 * _NEARLY_ONE).any():
             leading = mu * ((y - 1) * a + (1 + a) / 2)
             for k, slope in enumerate(slopes):

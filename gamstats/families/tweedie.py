@@ -76,7 +76,7 @@ class TweedieFamily(PowerFamily):
         return Response(y, raw.weights)
 
     def first_mean(self, response: Response) -> FloatArray:
-        return response.y + 0.1 * (response.y == 0)
+        return np.asarray(response.y + 0.1 * (response.y == 0))
 
     def unit_deviance(self, y: FloatArray, mu: FloatArray) -> FloatArray:
         p, ratio = self.p, y / mu

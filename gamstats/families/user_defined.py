@@ -62,7 +62,7 @@ class UserLink(Link):
 
     def _raw_slope(self, eta: FloatArray) -> FloatArray:
         if self.slope is None:
-            return differences(self._unheld, eta, self._domain)[0]
+            return np.asarray(differences(self._unheld, eta, self._domain)[0])
         return _evaluate(self.slope, eta)
 
     def mu_eta(self, eta: FloatArray) -> FloatArray:
@@ -158,8 +158,8 @@ def _trial_means(means: Range) -> FloatArray:
     lowest, highest = means
     shares = np.array([0.23, 0.41, 0.67])
     if math.isinf(lowest):
-        return min(highest, 1.0) - shares[::-1]
-    return lowest + shares * (1.0 if math.isinf(highest) else highest - lowest)
+        return np.asarray(min(highest, 1.0) - shares[::-1])
+    return np.asarray(lowest + shares * (1.0 if math.isinf(highest) else highest - lowest))
 
 
 def _read_range(given: Any) -> Range:

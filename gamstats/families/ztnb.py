@@ -44,7 +44,7 @@ class TruncatedNegativeBinomial(ZeroTruncated):
         return 1 / self.theta
 
     def hazard(self, mu: FloatArray) -> FloatArray:
-        return self.theta * np.log1p(mu / self.theta)
+        return np.asarray(self.theta * np.log1p(mu / self.theta))
 
     def upper_tail(self, y: FloatArray, mu: FloatArray) -> FloatArray:
         return self.parent.tail(y, mu, upper=True)

@@ -56,9 +56,9 @@ def estimate_jointly(
             first = np.empty(0)
         elif not (rows.template.diagonal or is_reliable(problem.factor(at.gram))):
             # A Gram matrix would lose these columns' digits, so make them orthonormal by QR.
-            upper = scoring_step(problem, at).factor
-            assert isinstance(upper, Cholesky)
-            columns = np.arange(len(kept))
+            factor = scoring_step(problem, at).factor
+            assert isinstance(factor, Cholesky)
+            upper, columns = factor, np.arange(len(kept))
             inner_rows = inner_rows.with_design(Design.recombined, columns, upper.inverse_root())
             first = None if first is None else upper.upper @ first
         minimum = FamilyProfile(Problem(inner_rows, family), settings, first).minimum()

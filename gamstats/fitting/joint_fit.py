@@ -50,7 +50,9 @@ class JointFit(GeneralizedFit):
         """The standard errors of `family.parameters`, by the delta method."""
         assert isinstance(self.estimate, JointEstimate)
         slopes = theta_differences(lambda each: each.getTheta(True), self.family, False)[0]
-        return np.sqrt(np.einsum("jk,jl,lk->k", slopes, self.estimate.free_covariance, slopes))
+        return np.asarray(
+            np.sqrt(np.einsum("jk,jl,lk->k", slopes, self.estimate.free_covariance, slopes))
+        )
 
     def family_of(self, estimate: Estimate) -> Family:
         return estimate.family if isinstance(estimate, JointEstimate) else self.family

@@ -11,6 +11,7 @@ from gamstats.families.negative_binomial import NegativeBinomial
 from gamstats.families.parameters import number_between
 from gamstats.models.calls import fitter, record
 from gamstats.models.glm import GLM, glm
+from gamstats.models.regularized import RegularizedModel
 
 
 @fitter
@@ -30,7 +31,7 @@ def glm_nb(
     epsilon: float = 1e-8,
     maxit: int = 200,
     solver: str = "irls",
-) -> GLM:
+) -> GLM | RegularizedModel:
     """Fit a negative binomial model, with the θ of its variance μ + μ²/θ by maximum likelihood.
 
     It is ``glm(formula, data, nb())``. Other arguments are as for `glm`.

@@ -15,7 +15,7 @@ from gamstats.arrays import FloatArray
 from gamstats.families.family import Family
 from gamstats.solvers.rows import Chunk, Sums
 
-_STEP = 1e-3
+_STEP = 4e-4
 
 
 def theta_differences(
