@@ -58,12 +58,20 @@ def draw_panels(panels: Sequence[Panel], caption: str = "") -> Figure:
     columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
     rows = math.ceil(len(panels) / columns)
     shrink = 1.0 if len(panels) == 1 else 0.72 if columns < 3 else 0.62
-    figure = new_figure(columns * shrink, rows * max(shrink, 0.7) + 0.05 * bool(caption))
+    slanted = {place // columns for place, panel in enumerate(panels) if _has_long_levels(panel)}
+    height = rows * max(shrink, 0.7) + 0.2 * len(slanted) + 0.05 * bool(caption)
+    figure = new_figure(columns * shrink, height)
     grid = figure.add_gridspec(rows, columns)
     for place, panel in enumerate(panels):
         draw_panel(panel, figure.add_subplot(grid[place]))
     add_caption(figure, caption)
     return figure
+
+
+def _has_long_levels(panel: Panel) -> bool:
+    """Whether the names under it are likely to be slanted, and so to need height."""
+    levels = panel.x.levels or ("",)
+    return len(levels) * max(map(len, levels)) > 40
 
 
 def draw_chosen(panels: Sequence[Panel], ax: Axes | None, one: bool, caption: str = "") -> Any:
