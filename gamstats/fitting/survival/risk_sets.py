@@ -37,7 +37,8 @@ class RiskSets:
         distinct, exits, entries = times.ranked()
         codes, size = times.codes, len(distinct)
         marked = times.weights > 0 if every_time else times.events
-        keys = np.unique((codes * size + exits)[marked])
+        keys = np.sort((codes * size + exits)[marked])
+        keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique would hash them, far more slowly.
 
         def slot_of(places: IntArray) -> IntArray:
             if times.strata is None:
