@@ -41,7 +41,8 @@ class LikelihoodFamily(Family):
         """The most that `unit_log_densities` can be in each row."""
         known = _PEAKS.get(response, {})
         if (peaks := known.get(self)) is None:
-            peaks = self._found_peaks(response)
+            distinct, which = response.distinct
+            peaks = self._found_peaks(distinct)[which]
             _PEAKS[response] = dict([*known.items(), (self, peaks)][-_MOST_REMEMBERED:])
         return peaks
 

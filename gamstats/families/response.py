@@ -47,6 +47,15 @@ class Response:
         values, which = np.unique(self.y, return_inverse=True)
         return values, np.bincount(which, self.weights).astype(np.float64)
 
+    @cached_property
+    def distinct(self) -> tuple[Response, IntArray]:
+        """Each different observation, counted once, and which of them each row is."""
+        if self.trials is None:
+            values, which = np.unique(self.y, return_inverse=True)
+            return Response(values, np.ones(len(values))), which
+        pairs, which = np.unique(self.y + 1j * self.trials, return_inverse=True)
+        return Response(pairs.real.copy(), pairs.imag.copy(), pairs.imag.copy()), which
+
     @property
     def mean(self) -> float:
         total = self.weights.sum()

@@ -87,11 +87,6 @@ class ZeroTruncated(LikelihoodFamily):
         seen = -np.expm1(-self.hazard(self.link.linkinv(eta)))
         return self.parent.log_densities(once, eta, 1.0) - np.log(seen)
 
-    def _found_peaks(self, response: Response) -> FloatArray:
-        values = response.tally[0]
-        peaks = super()._found_peaks(Response(values, np.ones(len(values))))
-        return peaks[np.searchsorted(values, response.y)]
-
     def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
         mu, y, a = self.link.linkinv(eta), response.y, self.spread
         q = 1 / (1 + a * mu)

@@ -61,7 +61,8 @@ def estimate_jointly(
             upper, columns = factor, np.arange(len(kept))
             inner_rows = inner_rows.with_design(Design.recombined, columns, upper.inverse_root())
             first = None if first is None else upper.upper @ first
-        minimum = FamilyProfile(Problem(inner_rows, family), settings, first).minimum()
+        profile = FamilyProfile(Problem(inner_rows, family), settings, first)
+        minimum = profile.minimum(max(1e-6, 1e-9 * rows.n_observed))
         inner = minimum.point.state
         both = np.column_stack([inner.beta, inner.moves])
         both = spread(both if upper is None else upper.inverse_root() @ both, kept, rows.n_columns)

@@ -165,9 +165,13 @@ class Chooser:
                 break
             at = moved
             if problem.family.free_parameters and self.smoothing.method == "fREML":
-                given = FamilyProfile(penalized, _QUICK, at.origin).minimum().point.state
+                given = (
+                    FamilyProfile(penalized, _QUICK, at.origin)
+                    .minimum(1e-5 * math.sqrt(n))
+                    .point.state
+                )
                 problem, scale = replace(problem, family=given.family), given.scale
-                at = problem.linearize(at.origin)
+                at = problem.linearize(given.beta)
         else:
             minimum = replace(minimum, unsettled=np.ones(len(rho), dtype=np.bool_))
         mode = replace(mode, family=problem.family)

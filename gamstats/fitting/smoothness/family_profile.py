@@ -88,7 +88,7 @@ class FamilyProfile:
         value, gradient = loss / scale - saturated[0], slopes / scale - first[:, 0]
         return Point(x, value, gradient, own + cross @ moves / scale, given)
 
-    def minimum(self) -> Minimum[Given]:
+    def minimum(self, tolerance: float) -> Minimum[Given]:
         family = self.problem.family
         lower, upper = np.reshape(family.free_bounds(), (-1, 2)).T
         first = self.evaluate(np.clip(family.free_parameters, lower, upper), None)
@@ -97,5 +97,4 @@ class FamilyProfile:
                 f"The {family.name} likelihood cannot be computed at its first values. "
                 "Rescale the response, or give theta other values."
             )
-        tolerance = max(1e-6, 1e-9 * self.problem.rows.n_observed)
         return minimize(self.evaluate, first, lower, upper, tolerance)
