@@ -16,7 +16,7 @@ from gamstats.design.term_columns import TermColumns, lay_out_terms
 from gamstats.design.variables import Contrast, Factor, Variable
 from gamstats.errors import GamstatsError, suggestion
 from gamstats.formula.deparse import deparse
-from gamstats.formula.syntax import Call, Node, error_at, is_call, summed
+from gamstats.formula.syntax import Call, Node, Number, error_at, is_call, summed
 from gamstats.formula.terms import Term, expand_terms
 from gamstats.matrix.blocks import Block, Dense
 from gamstats.matrix.design import Design
@@ -70,8 +70,12 @@ class PenalizedTerm:
 
 def read_penalized(call: Call, constant: Constant) -> PenalizedSpec:
     kind = TERM_PENALTIES[call.function]
-    if not call.positional:
-        raise error_at(call, f"{call.function}() needs its terms first, as in {call.function}(x).")
+    if not call.positional or any(isinstance(node, Number) for node in call.positional):
+        raise error_at(
+            call,
+            f"{call.function}() needs its terms first, and no number without a name, as in "
+            f"{call.function}(x, {'lambda_' if kind.has_strength else kind.options[0]} = 1).",
+        )
     inside = summed(call.positional)
     text = deparse(inside)
     if len(text) > _LONGEST_LABEL:
@@ -83,16 +87,12 @@ def read_penalized(call: Call, constant: Constant) -> PenalizedSpec:
     for node in terms.variables.values():
         if is_call(node, "offset", *SMOOTH_FUNCTIONS, *TERM_PENALTIES):
             raise error_at(node, f"{node.function}() cannot be inside {label}. Put it beside it.")
-    if not terms.terms or not terms.intercept or any(map(_is_number, call.positional)):
-        raise error_at(call, f"{label} must hold terms, and no number. Give others by name.")
+    if not terms.terms or not terms.intercept:
+        raise error_at(call, f"{label} must hold terms, and cannot remove the intercept.")
     arguments = Arguments(label, call.keywords, constant)
     options = {name: arguments.value(name) for name in kind.options if name in call.keywords}
     tuning = read_tuning(arguments) if kind.has_strength else CONSTRAINT
     return PenalizedSpec(call.function, label, terms.terms, tuple(used.values()), options, tuning)
-
-
-def _is_number(node: Node) -> bool:
-    return deparse(node) in ("0", "1")
 
 
 def _check_names(call: Call, label: str, known: tuple[str, ...]) -> None:

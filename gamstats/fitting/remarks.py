@@ -14,6 +14,7 @@ from gamstats.families.family import Family
 from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.posterior import PenalizedEstimate
+from gamstats.fitting.regularized.estimate import RegularizedEstimate
 from gamstats.solvers.separation import Separation
 
 _Estimate = TypeVar("_Estimate", bound=Estimate)
@@ -26,6 +27,28 @@ def with_limits(estimate: _Estimate, family: Family, response: Response) -> _Est
 
 
 def remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
+    said = _solver_remarks(estimate, recipe)
+    if isinstance(estimate, RegularizedEstimate) and estimate.converged and not estimate.separation:
+        return said + _penalty_remarks(estimate, recipe)
+    return said
+
+
+def _penalty_remarks(estimate: RegularizedEstimate, recipe: Recipe) -> list[str]:
+    said = [
+        f"The strength of {each.label} is the weakest that could be tried: below it the model "
+        "all but reproduces the data. Give lambda_, or use criterion='CV'."
+        for each, outcome in zip(recipe.regularizers, estimate.outcomes, strict=True)
+        if outcome.path is not None and outcome.path.cut_short
+    ]
+    if terms := listed(terms_of(np.flatnonzero(estimate.undetermined), recipe)):
+        said.append(
+            f"The coefficients of {terms} are not unique. Other values fit as well, as happens "
+            "when columns repeat others, or when a quantile falls between two observations."
+        )
+    return said
+
+
+def _solver_remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
     return [*_faults(estimate, recipe), *estimate.limits]
 
 
@@ -36,11 +59,12 @@ def _faults(estimate: Estimate, recipe: Recipe) -> list[str]:
         return said
     if not estimate.converged:
         steps = f"{estimate.iterations} iteration{'s' * (estimate.iterations != 1)}"
-        other = "irls" if estimate.solver == "admm" else "admm"
+        other = "solver='irls'" if estimate.solver == "admm" else "solver='admm'"
+        other = "stronger penalties" if isinstance(estimate, RegularizedEstimate) else other
         smooths = listed(smooth.label for smooth in recipe.smooths)
         return [
             f"The fit{f' of {smooths}' * bool(smooths)} did not converge in {steps}, so its "
-            f"numbers are not to be trusted. Raise maxit, or try solver={other!r}, another link "
+            f"numbers are not to be trusted. Raise maxit, or try {other}, another link "
             "or a simpler model."
         ]
     if count := estimate.rows_at_edge:

@@ -5,18 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gamstats.design.model import ModelData
-from gamstats.errors import GamstatsError, listed, warn
+from gamstats.errors import GamstatsError, warn
 from gamstats.families.family import Family
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit, irregular
 from gamstats.fitting.regularized.estimate import estimate_regularized
 from gamstats.fitting.regularized.fit import RegularizedFit
-from gamstats.fitting.remarks import remarks, terms_of, with_limits
+from gamstats.fitting.remarks import remarks, with_limits
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.regularized.summary import (
     RegularizedSummary,
@@ -101,12 +100,6 @@ def fit_regularized(
     estimate = with_limits(estimate, family, response)
     for remark in remarks(estimate, recipe):
         warn(remark)
-    if estimate.undetermined.any() and estimate.separation is None:
-        terms = listed(terms_of(np.flatnonzero(estimate.undetermined), recipe))
-        warn(
-            f"The coefficients of {terms} are not unique, though the fitted values are: some "
-            "columns repeat others, and no penalty chooses between them. Drop the repeats."
-        )
     return RegularizedModel(call, model, family, response, settings, estimate)
 
 

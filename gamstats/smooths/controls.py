@@ -35,5 +35,8 @@ def bernstein_rows(
         sum(math.comb(j, r) / math.comb(left, r) * taylor[r] for r in range(j + 1))
         for j in range(left + 1)
     ]
+    if left > 1:
+        # With a continuous slope, a value at a break lies between the coefficients beside it.
+        rows[0] = np.asarray(rows[0])[:1]
     # Each interval's last coefficient is the next one's first.
     return np.vstack([*rows[:-1], np.asarray(rows[-1])[-1 if left else 0 :]])

@@ -98,7 +98,7 @@ class Alternation:
     def _start_robust(self) -> None:
         """Begin from least squares, lightly held where the splits are to hold it."""
         at, curvature = self.state.at, self.state.at.gram.diagonal()
-        held = self.stack.gram(1e-3 * self.stack.stiffness(curvature))
+        held = self.stack.operator.gram(1e-3 * self.stack.stiffness(curvature))
         squares = self.model.rows.total(_moment_with_response, self.family)[0]
         step = scoring_step(self.problem, replace(at, gram=at.gram + held, score=squares))
         self.state = replace(self.state, at=replace(at, coefficients=step.change))

@@ -12,6 +12,7 @@ import numpy as np
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
+from gamstats.families.robust import RobustFamily
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.fitting.regularized.alternation import Alternation
@@ -24,7 +25,7 @@ from gamstats.fitting.smoothness.parameters import arrange, first_sp
 from gamstats.fitting.smoothness.penalties import PenalizedSpan
 from gamstats.penalties.penalty import Regularizer
 from gamstats.solvers.problem import Linearization, Problem
-from gamstats.solvers.rows import Rows
+from gamstats.solvers.rows import Chunk, Rows, Sums
 from gamstats.solvers.scoring import first_model
 from gamstats.solvers.separation import Separation, find_separation
 from gamstats.solvers.splits.state import pinned_face
@@ -160,7 +161,7 @@ def _estimate(turns: Alternation, rows: Rows, shifts: FloatArray) -> Regularized
         face_gram=freedom.gram,
         shares=_shares(model, freedom.basis),
         outcomes=tuple(Outcome(strength, pinned[span], path) for strength, span, path in outcomes),
-        undetermined=np.abs(model.transform) @ freedom.undetermined() > 0,
+        undetermined=np.abs(model.transform) @ _undetermined(turns, freedom, at) > 0,
     )
 
 
@@ -180,3 +181,20 @@ def _separation(turns: Alternation, at: Linearization) -> Separation | None:
         return None
     unbounded = np.abs(model.transform) @ found.unbounded > 1e-9
     return replace(found, direction=model.transform @ found.direction, unbounded=unbounded)
+
+
+def _undetermined(turns: Alternation, freedom: Freedom, at: Linearization) -> FloatArray:
+    """A robust loss is held only by the rows at which it bends."""
+    if isinstance(turns.family, RobustFamily):
+        gram = turns.model.rows.total(_bending_gram, turns.family, at.origin)[0]
+        freedom = Freedom.at(
+            turns.problem, turns.stack, replace(turns.state, at=replace(at, gram=gram))
+        )
+    return freedom.undetermined()
+
+
+def _bending_gram(chunk: Chunk, family: RobustFamily, beta: FloatArray) -> Sums:
+    response, eta = chunk.response, chunk.predictor(beta)
+    level = 1 / (1e-7 + 1e-13 * family.curvature * np.abs(eta))
+    bends = family.envelope(response.weights, response.y - eta, level)[1] > 0
+    return (chunk.design.gram(bends * family.information(response, eta)),)

@@ -14,7 +14,6 @@ import numpy as np
 from gamstats.arrays import FloatArray
 from gamstats.matrix.cholesky import Cholesky
 from gamstats.solvers.problem import Problem
-from gamstats.solvers.splits.face import Face
 from gamstats.solvers.splits.split import damped_cholesky
 from gamstats.solvers.splits.stack import Stack
 from gamstats.solvers.splits.state import State, pinned_face, smoothing_matrix
@@ -25,17 +24,16 @@ _UNDETERMINED = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Freedom:
-    """`factor` is of H, `gram` is ZᵀXᵀWXZ, and `basis` is a Z with the span of the face's own."""
+    """`factor` is of H, with diagonal `curvatures`; `gram` is ZᵀXᵀWXZ, and `basis` is Z."""
 
-    face: Face
     basis: FloatArray
     factor: Cholesky
     gram: FloatArray
+    curvatures: FloatArray
 
     @classmethod
     def at(cls, problem: Problem, stack: Stack, state: State) -> Freedom:
-        face = pinned_face(stack, state)
-        basis = face.tamed_basis()
+        basis = pinned_face(stack, state).tamed_basis()
         gram = basis.T @ state.at.gram @ basis
         penalty = smoothing_matrix(problem) + stack.hessian(state.v)
         hessian = gram + basis.T @ penalty @ basis
@@ -43,14 +41,14 @@ class Freedom:
         factor = damped_cholesky(hessian, floor)
         if factor.conditioning() ** 2 < _UNDETERMINED:
             factor = damped_cholesky(hessian, _UNDETERMINED * hessian.diagonal())
-        return cls(face, basis, factor, gram)
+        return cls(basis, factor, gram, hessian.diagonal())
 
     @property
     def df(self) -> float:
         return float(np.trace(self.factor.solve(self.gram)))
 
     def undetermined(self) -> FloatArray:
-        """How far each working coefficient can move, in its own units, at no cost."""
-        sizes = np.sqrt(np.einsum("ij,ij->j", self.factor.upper, self.factor.upper))
-        loose = self.factor.inverse().diagonal() * sizes**2 > 1e-3 / _UNDETERMINED
+        """Positive for the working coefficients that can move at no cost."""
+        inflation = self.factor.inverse().diagonal() * self.curvatures
+        loose = (inflation > 1e-3 / _UNDETERMINED) | (self.curvatures <= 0)
         return np.asarray(np.abs(self.basis) @ loose)

@@ -27,17 +27,21 @@ _RATIO = 10**-0.1
 _MOST_STRENGTHS = 120
 # The path ends after this many strengths in a row that are clearly worse, or change nothing.
 _PATIENCE = 8
-_CONTROL = Control(1e-5, 50)
+_CONTROL = Control(1e-7, 50)
 
 
 @dataclass(frozen=True, eq=False)
 class StrengthPath:
-    """The strengths tried for one penalty, with the model's df and the criterion at each."""
+    """The strengths tried for one penalty, with the model's df and the criterion at each.
+
+    `cut_short` says that the criterion was still falling when the fits had become too close.
+    """
 
     criterion: str
     strengths: FloatArray
     df: FloatArray
     scores: FloatArray
+    cut_short: bool = False
 
 
 class _Point(NamedTuple):
@@ -51,28 +55,49 @@ def choose_strength(
     problem: Problem, stack: Stack, index: int, state: State, term: Regularizer, scale: float | None
 ) -> tuple[StrengthPath, float, State]:
     """The path, its best strength, and the fit there. `scale` is the dispersion if it is known."""
-    state = solve(problem, stack.with_strength(index, math.inf), state, _CONTROL)
-    span, n = stack.spans[index], problem.rows.n_observed
-    stiffness = stack.stiffness((state.at.gram + smoothing_matrix(problem)).diagonal())
-    top = 1.001 * stack.penalties[index].ceiling(state.dual[span], stiffness[span]) or 1.0
+    state = solve(problem, stack.with_strength(index, math.inf), state, _CONTROL, rough=True)
+    span, top = stack.spans[index], _strongest(problem, stack, index, state)
     judge: _Information | _Folds = _Information(problem, span, scale)
     if term.tuning.criterion == "CV":
         judge = _Folds(problem, term, state)
-    points: list[_Point] = []
+    points, cut = list[_Point](), False
     for _ in with_progress(range(_MOST_STRENGTHS), f"Strength of {term.label}"):
         strength = _next_strength(points, judge.margin) if points else top
         trial = stack.with_strength(index, strength)
-        state = solve(problem, trial, state, _CONTROL)
+        state = solve(problem, trial, state, _CONTROL, rough=True)
         df = Freedom.at(problem, trial, state).df
-        if points and (not state.converged or df > max(judge.most_df * n, points[0].df + 1)):
+        if cut := bool(points) and _is_too_close(problem, points[0], state, df, judge.most_df):
             break
         points.append(_Point(judge.score(trial, state, df), strength, df, state))
-        if _is_exhausted(points, judge.margin, trial.pinned(state.v)[span].any()):
+        if top == math.inf or _is_exhausted(
+            points, judge.margin, trial.pinned(state.v)[span].any()
+        ):
             break
     scores, strengths, dfs = np.array([point[:3] for point in points]).T
     # Of strengths that tie but for rounding, the strongest.
     best = points[int(np.argmax(scores <= scores.min() + 1e-9 * abs(scores.min())))]
-    return StrengthPath(judge.name, strengths, dfs, scores), best.strength, best.state
+    path = StrengthPath(judge.name, strengths, dfs, scores, cut and best is points[-1])
+    return path, best.strength, best.state
+
+
+def _strongest(problem: Problem, stack: Stack, index: int, state: State) -> float:
+    """Where a path starts, given the fit with the penalty's v held at zero."""
+    at, span = state.at, stack.spans[index]
+    if at.deviance <= _rounding(state):
+        return math.inf
+    stiffness = stack.stiffness((at.gram + smoothing_matrix(problem)).diagonal())
+    return 1.001 * stack.penalties[index].ceiling(state.dual[span], stiffness[span]) or math.inf
+
+
+def _rounding(state: State) -> float:
+    """The deviance that rounding alone would leave."""
+    return 1e-26 * float(state.at.gram.diagonal() @ state.beta**2) + 1e-300
+
+
+def _is_too_close(problem: Problem, first: _Point, state: State, df: float, most: float) -> bool:
+    saturated = problem.family.scale and state.at.deviance < 1e-3 * first.state.at.deviance
+    crowded = df > max(most * problem.rows.n_observed, first.df + 1)
+    return bool(not state.converged or crowded or (saturated and state.at.deviance < 1))
 
 
 def _next_strength(points: list[_Point], margin: float) -> float:
@@ -107,7 +132,7 @@ class _Information:
             self.most_df = 1.0
 
     def score(self, stack: Stack, state: State, df: float) -> float:
-        value = self._misfit(max(state.at.deviance, 1e-300)) + math.log(self._n) * df
+        value = self._misfit(max(state.at.deviance, _rounding(state))) + math.log(self._n) * df
         if not self._extended:
             return value
         pinned = stack.pinned(state.v)[self._span]
@@ -144,7 +169,9 @@ class _Folds:
         for fold, key in enumerate(self._keys):
             problem = replace(self._problem, rows=rows.mapped(_training, key))
             start = self._states[fold] or replace(state, at=problem.linearize(state.beta, True))
-            self._states[fold] = found = solve(problem, stack.scaled(share), start, _CONTROL)
+            self._states[fold] = found = solve(
+                problem, stack.scaled(share), start, _CONTROL, rough=True
+            )
             total += rows.total(_held_out_deviance, key, family, found.beta)[0]
         return total / rows.n_observed
 

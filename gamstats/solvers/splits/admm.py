@@ -16,7 +16,7 @@ from gamstats.solvers.splits.split import Bowl, Split, damped_cholesky
 # ADMM hands over at this share of the objective's size, or after this many iterations.
 _ROUGH = 1e-6
 _BOUT = 30
-_MOST_BOUTS = 3
+_MOST_BOUTS = 2
 _ADAPT_EVERY = 5
 _LEVELS = (1e-6, 1e6)
 
@@ -39,7 +39,7 @@ def minimize(
     residuals: list[tuple[float, float]] = []
     level, factorizations, newton_steps = 1.0, 0, 0
     for bout in range(_MOST_BOUTS):
-        limits = (_ROUGH * 1e-3**bout * size, _BOUT * 10**bout)
+        limits = (_ROUGH * 1e-3**bout * size, _BOUT * 20**bout)
         beta, level, count = _iterate(bowl, splits, gram, beta, level, *limits, residuals)
         polished = polish(bowl, splits, gram, beta, level, epsilon**2 * size)
         beta, factorizations = polished.beta, factorizations + count

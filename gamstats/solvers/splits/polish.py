@@ -19,12 +19,13 @@ from gamstats.solvers.splits.split import Bowl, Split, damped_cholesky
 
 _MOST_ROUNDS = 40
 _MOST_STEPS = 60
+_MOST_STEPS_IN_ALL = 600
 _MOST_TRIALS = 80
 _GROWTH = 10.0
 _STIFFEST = 1e11
 # Small residuals at a low level may only mean that the duals are moving slowly.
 _CONVINCING = 1e3
-_ROUNDING = 1e-30
+_ROUNDING = 1e-29
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ def polish(
         found = _descend(bowl, splits, floor, beta, level, limit)
         beta, steps = found.beta, steps + found.steps
         residuals.append((found.primal, found.dual))
-        if not math.isfinite(found.primal + found.dual):
+        if not math.isfinite(found.primal + found.dual) or steps > _MOST_STEPS_IN_ALL:
             break
         for split in splits:
             split.ascend()

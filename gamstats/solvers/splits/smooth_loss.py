@@ -20,38 +20,54 @@ from gamstats.solvers.splits.state import State, joined, smoothing_matrix
 from gamstats.solvers.start import feasible_start
 
 _MOST_HALVINGS = 50
+_MOST_FAILURES = 2
 # Below this share of the deviance that it is computed from, a deviance has lost its digits.
 _CANCELLATION = 1e-3
 
 
-def solve_smooth(problem: Problem, stack: Stack, state: State, control: Control) -> State:
-    """Step until the last one gains `epsilon` of the deviance, and so leaves about its square."""
-    smoothing, histories = smoothing_matrix(problem), []
+def solve_smooth(
+    problem: Problem, stack: Stack, state: State, control: Control, rough: bool = False
+) -> State:
+    """Step until one gains a small share of the deviance, and so leaves about that share squared.
+
+    A `rough` fit is good enough to compare by BIC: it leaves far less than one in the deviance.
+    """
+    share = 0.1 / math.sqrt(problem.rows.n_observed) if rough else control.epsilon / 100
+    if rough and problem.family.least_squares:
+        share = math.inf  # The model is exact. A second step would only mend its rounding.
+    smoothing, histories, failures = smoothing_matrix(problem), [], 0
     # An objective is no yardstick at a point that breaks the constraints.
     feasible = state.converged and math.inf not in stack.strengths
     for _ in with_progress(range(control.maxit), "ADMM"):
         at, origin = state.at, state.beta
         bowl = Bowl(at.gram + smoothing, problem.descent(at.score, origin), origin)
         split = PenaltySplit(stack, bowl.hessian.diagonal(), origin, state.dual)
-        size = problem.size(at.deviance)
-        outcome = minimize(bowl, [split], origin, size, min(control.epsilon, 1e-8))
+        # At the family's start, which is near the response itself, the deviance is no guide.
+        size = problem.size(at.squares if at.coefficients is None else at.deviance)
+        size += 1e-11 * float(at.gram.diagonal() @ origin**2)
+        outcome = minimize(bowl, [split], origin, size, min(control.epsilon, 1e-7))
         histories.append(outcome.history)
         change = outcome.beta - origin
-        rounding = 1e-24 * float(at.gram.diagonal() @ origin**2)
-        small = change @ bowl.hessian @ change <= control.epsilon * 1e-2 * size + rounding
-        # The model of least squares is exact. A second step would only mend its rounding.
-        exact = problem.family.least_squares and control.epsilon > 1e-6
-        done = at.coefficients is not None and bool(small or exact)
+        small = change @ bowl.hessian @ change <= share * size
+        done = at.coefficients is not None and bool(small)
         aim = State(_moved(problem, at, outcome.beta), split.v, split.dual)
         moved = _toward(problem, stack, state, aim, feasible and not done)
         if moved is None:
             break
+        # At the edge of the family's range, halved steps could creep on for ever.
+        failures += not outcome.converged or (moved is not aim and _is_slight(at, moved.at))
         state, feasible = moved, feasible or moved is aim
         if done:
             return replace(
                 state, converged=outcome.converged and feasible, history=joined(histories)
             )
+        if failures >= _MOST_FAILURES:
+            break
     return replace(state, converged=False, history=joined(histories))
+
+
+def _is_slight(before: Linearization, after: Linearization) -> bool:
+    return abs(before.deviance - after.deviance) < 1e-9 * after.deviance
 
 
 def _moved(problem: Problem, at: Linearization, beta: FloatArray) -> Linearization:
@@ -73,7 +89,7 @@ def _toward(problem: Problem, stack: Stack, state: State, aim: State, wary: bool
 
     if state.at.coefficients is None and not math.isfinite(aim.at.deviance):
         inside = feasible_start(problem, state.at, scoring_step(problem, state.at))
-        return State(inside, stack.operator @ inside.origin, aim.dual)
+        return State(inside, stack.operator.matvec(inside.origin), aim.dual)
     limit = objective(state) + 1e-11 * problem.size(objective(state)) if wary else math.inf
     trial = aim
     for _ in range(_MOST_HALVINGS):

@@ -13,11 +13,13 @@ from gamstats.solvers.splits.stack import Stack
 from gamstats.solvers.splits.state import State, smoothing_matrix
 
 
-def solve(problem: Problem, stack: Stack, state: State, control: Control) -> State:
+def solve(
+    problem: Problem, stack: Stack, state: State, control: Control, rough: bool = False
+) -> State:
     """Minimise Σ loss + βᵀSβ/2 + Σ λ g(Dβ), starting from `state`."""
     if isinstance(problem.family, RobustFamily):
         return solve_robust(problem, stack, state, control)
-    return solve_smooth(problem, stack, state, control)
+    return solve_smooth(problem, stack, state, control, rough)
 
 
 def solve_robust(

@@ -26,7 +26,7 @@ class Sweep(NamedTuple):
 class Envelope(NamedTuple):
     """The split's share of the augmented Lagrangian at β, once z is minimised out.
 
-    `primal` is Σ ρ(Aβ − z)² at level one, and `size` is Σ ρ(|A||β|)², which sets its rounding.
+    `primal` is Σ ρ(Aβ − z)² at level one, and `size` is about Σ ρ(|A||β|)², for rounding.
     """
 
     gradient: FloatArray

@@ -6,15 +6,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from typing import Any
 
 import numpy as np
 
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.penalties.penalty import Penalty
-
-# From this size on, a D that is mostly zeros is worth scipy.sparse's overhead.
-_SPARSE_FROM = 60_000
+from gamstats.solvers.splits.operator import Operator
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +22,14 @@ class Stack:
     ----------
     spans : each penalty's rows.
     matrix : D, over all the coefficients.
-    operator, adjoint : D and Dᵀ again, dense or sparse, for products.
+    operator : D again, for products.
     """
 
     penalties: tuple[Penalty, ...]
     strengths: tuple[float, ...]
     spans: tuple[slice, ...]
     matrix: FloatArray
-    operator: Any
-    adjoint: Any
+    operator: Operator
 
     @classmethod
     def of(cls, penalties: Sequence[Penalty], strengths: Sequence[float], p: int) -> Stack:
@@ -41,12 +37,7 @@ class Stack:
         matrix = np.concatenate([np.empty((0, p)), *(penalty.matrix for penalty in penalties)])
         edges = accumulate((len(penalty.matrix) for penalty in penalties), initial=0)
         spans = tuple(slice(*pair) for pair in pairwise(edges))
-        operator, adjoint = matrix, matrix.T
-        if matrix.size > _SPARSE_FROM and np.count_nonzero(matrix) < matrix.size / 20:
-            from scipy.sparse import csr_array
-
-            operator, adjoint = csr_array(matrix), csr_array(matrix.T)
-        return cls(tuple(penalties), tuple(strengths), spans, matrix, operator, adjoint)
+        return cls(tuple(penalties), tuple(strengths), spans, matrix, Operator.of(matrix, spans))
 
     def with_strength(self, index: int, strength: float) -> Stack:
         strengths = (*self.strengths[:index], strength, *self.strengths[index + 1 :])
@@ -92,13 +83,6 @@ class Stack:
             weights[span] = strength * penalty.weights(v[span])
         return weights
 
-    def gram(self, weights: FloatArray) -> FloatArray:
-        """Dᵀdiag(w)D."""
-        if self.operator is not self.matrix:
-            return np.asarray(((self.adjoint * weights) @ self.operator).toarray())
-        rows = self.matrix[weights != 0]
-        return np.asarray((rows.T * weights[weights != 0]) @ rows)
-
     def hessian(self, v: FloatArray, rho: FloatArray | None = None) -> FloatArray:
         """The Hessian in β of the Moreau envelope at `rho`, or without it of the smooth part."""
         diagonal = np.zeros(len(v)) if rho is None else rho * self.pinned(v)
@@ -111,13 +95,13 @@ class Stack:
                 diagonal[span] += strength * bend
             else:
                 total = total + strength * (penalty.matrix.T @ bend @ penalty.matrix)
-        return self.gram(diagonal) + total
+        return self.operator.gram(diagonal) + total
 
     def stiffness(self, curvatures: FloatArray) -> FloatArray:
         """The curvature along each row of D of a loss with this diagonal Hessian."""
         known = curvatures > 0
         variances = np.divide(1, curvatures, out=np.zeros(len(known)), where=known)
-        spread = np.asarray((self.operator * self.operator) @ variances)
+        spread = self.operator.squared.matvec(variances)
         for span in self.spans:
             # A row that the data say nothing about is treated as a typical one.
             part = spread[span]
