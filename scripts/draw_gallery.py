@@ -1,10 +1,9 @@
 """Make the pictures of the docs, and the README's summary and picture, from their own code.
 
-A Python block that is followed by an image makes that image with its last line. One that is
+A Python block that is followed by an image draws that image. One that is
 followed by a text block prints that text.
 """
 
-import ast
 import contextlib
 import io
 import re
@@ -25,20 +24,14 @@ EXAMPLE = re.compile(
 
 
 def run(code, names):
-    """What the code prints, and the value of its last line."""
-    *statements, last = ast.parse(code).body
-    if not isinstance(last, ast.Expr):
-        statements, last = [*statements, last], ast.parse("None").body[0]
     with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(compile(ast.Module(statements, []), "example", "exec"), names)
-        value = eval(compile(ast.Expression(last.value), "example", "eval"), names)
-    lines = printed.getvalue().strip("\n").splitlines()
-    return "".join(line.rstrip() + "\n" for line in lines), value
+        exec(code, names)
+    return "".join(line.rstrip() + "\n" for line in printed.getvalue().strip("\n").splitlines())
 
 
-def save(drawn, path):
-    """With few colours, which makes the file a third of the size."""
-    drawn.figure.savefig(file := io.BytesIO(), dpi=80)
+def save(figure, path):
+    """With few colours, to keep the file small."""
+    figure.savefig(file := io.BytesIO(), dpi=80)
     picture = Image.open(file).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
     picture.save(path, optimize=True)
 
@@ -47,9 +40,9 @@ def refresh(page):
     names = {}
 
     def refreshed(example):
-        printed, drawn = run(example["code"], names)
+        printed = run(example["code"], names)
         if example["image"]:
-            save(drawn, page.parent / example["image"])
+            save(pyplot.gcf(), page.parent / example["image"])
         pyplot.close("all")
         if example["text"] is None:
             return example[0]

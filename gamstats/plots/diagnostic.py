@@ -155,8 +155,8 @@ def _leverage(view: _View) -> Panel:
         return cells
     layers = (*view.scatter(view.leverage, view.standardized, view.cooks), Rule("zero"))
     contours = _cook_contours(view) if np.isfinite(view.standardized).any() else []
-    axes = Axis("Leverage", limits=(0, None)), Axis(view.standardized_name)
-    return Panel((*layers, *contours), *axes, "Residuals vs Leverage", note=view.omitted)
+    axes, origin = (Axis("Leverage"), Axis(view.standardized_name)), Rule("zero", 0, "x", True)
+    return Panel((*layers, origin, *contours), *axes, "Residuals vs Leverage", note=view.omitted)
 
 
 def _cook_contours(view: _View) -> list[Guide]:

@@ -59,6 +59,7 @@ def drawn_texts(figure, monkeypatch):
         (lambda fit: plot(fit, [1, 5]), ["patient $_0^$…", "patient $_1^$…", "patient $_2^$…"]),
         (lambda fit: effect_plot(fit, LONG, "$g^$"), [*LEVELS, "$g^$"]),
         (lambda fit: effect_plot(fit, "$g^$"), [*LEVELS, "$g^$"]),
+        (lambda fit: od_plot(fit).set_title("Mine"), ["Mine", "Slope 4"]),
         (pairs, ["$g^$", "<b>"]),
     ],
 )

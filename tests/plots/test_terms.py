@@ -45,6 +45,17 @@ def test_partial_residuals_match_mgcv(recorded, additive, cars):
         assert_allclose(drawn.y, recorded("plots")[name], atol=1e-6)
 
 
+def test_unshaded_bands_are_dashed_lines(additive):
+    ax = plot(additive, select=1, shade=False, pages=1)
+    dashed = [line.get_ydata() for line in ax.lines if line.get_linestyle() == "--"]
+    assert_allclose(dashed, plot_data(ax, "estimate")[["lwr", "upr"]].T)
+
+
+def test_a_numeric_parametric_term_is_centred(additive, cars):
+    drawn = plot_data(plot(additive, select="am"), "estimate")
+    assert_allclose(drawn.y, additive.coefficients["am"] * (drawn.x - cars.am.mean()))
+
+
 def test_shift_and_trans(additive):
     plain = plot_data(plot(additive, select=1), "estimate")
     moved = plot_data(plot(additive, select=1, shift=2, trans=lambda v: np.exp(-v)), "estimate")

@@ -34,7 +34,7 @@ class LabelPlacer(Artist):
     def draw(self, renderer: RendererBase) -> None:
         spots = self.ax.transData.transform([label.xy for label in self.labels])
         marks = list(zip(spots, self.radii, strict=True))
-        taken = [Bbox([at, at]).padded(0.8 * renderer.points_to_pixels(r)) for at, r in marks]
+        taken = [Bbox([at, at]).padded(0.8 * r * self.ax.figure.dpi / 72) for at, r in marks]
         for label, (spot, radius) in zip(self.labels, marks, strict=True):
             label.set_visible(True)
             box = self._place(label, spot[0], radius, taken, renderer)

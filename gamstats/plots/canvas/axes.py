@@ -56,8 +56,8 @@ def fill(ax: Axes, panel: Panel) -> None:
 
 def _room(ax: Axes) -> tuple[float, float]:
     """The Axes' width and height in points, less what the layout may yet take for labels."""
-    width, height = ax.bbox.size * 72 / ax.figure.dpi
-    return float(width), float(height) * 0.9
+    per_pixel = 72 / ax.figure.dpi
+    return ax.bbox.width * per_pixel, 0.9 * ax.bbox.height * per_pixel
 
 
 def _scale(drawn: Any, axis: Axis, along: float, across: float) -> None:
@@ -127,9 +127,26 @@ def _head(ax: Axes, panel: Panel, width: float, taken: float) -> None:
         places: Any = {"xycoords": "axes fraction", "textcoords": "offset points"}
         ax.annotate(note, spot, (0, taken + 3), ha=side, va="bottom", size=size, **places, **PLAIN)
         taken += 1.25 * size * (note.count("\n") + 1) + 2
+    if taken:
+        _reserve(ax, taken)
     if panel.title:
         title = wrapped(panel.title, width, points_of(setting("axes.titlesize")), 2)
-        ax.set_title(title, pad=setting("axes.titlepad") + taken, **PLAIN)
+        ax.set_title(title, **PLAIN)
+
+
+def _reserve(ax: Axes, height: float) -> None:
+    """Keep any title, also one that the user sets later, this many points above the Axes.
+
+    matplotlib lifts a title clear of inset Axes, so an empty one holds the room.
+    """
+    from matplotlib import transforms
+
+    box: Any = ax.transAxes
+    inches_above = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(0, 1, box)
+    frame = transforms.blended_transform_factory(box, inches_above)
+    top = (height + 2) / 72
+    spacer = ax.inset_axes((0, 0, 1, top), transform=frame, navigate=False, in_layout=False)
+    spacer.set_axis_off()
 
 
 def _legend(ax: Axes, entries: dict[str, Any], title: str | None, width: float) -> float:

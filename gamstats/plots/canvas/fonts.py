@@ -13,8 +13,11 @@ if TYPE_CHECKING:
 
 def borrow_glyphs(ax: Axes) -> None:
     """For all the words of an Axes."""
-    legend = ax.get_legend()
-    texts = [ax.title, *ax.texts, *(() if legend is None else (legend.get_title(), *legend.texts))]
+    from matplotlib.text import Text
+
+    texts = [child for child in ax.get_children() if isinstance(child, Text)]
+    if (legend := ax.get_legend()) is not None:
+        texts += [legend.get_title(), *legend.texts]
     for owner in (ax, *ax.child_axes):
         for axis in (owner.xaxis, owner.yaxis):
             texts += [axis.label, *(tick.label1 for tick in axis.majorTicks)]

@@ -28,6 +28,7 @@ class Curve(Layer):
     dashes: str | None = None
     weight: float = 1.2
     marked: bool = False
+    shaded: bool = True
 
     def columns(self) -> dict[str, Any]:
         band = {} if self.lwr is None else {"lwr": self.lwr, "upr": self.upr}
@@ -35,7 +36,7 @@ class Curve(Layer):
 
     def draw(self, ax: Axes) -> Artist:
         if self.lwr is not None and self.upr is not None:
-            Band(self.name, self.x, self.lwr, self.upr, color=self.color).draw(ax)
+            Band(self.name, self.x, self.lwr, self.upr, self.shaded, color=self.color).draw(ax)
         return ax.plot(
             self.x,
             self.y,
@@ -52,12 +53,16 @@ class Band(Layer):
     x: FloatArray
     lwr: FloatArray
     upr: FloatArray
+    shaded: bool = True
 
     def columns(self) -> dict[str, Any]:
         return {"x": self.x, "lwr": self.lwr, "upr": self.upr}
 
     def draw(self, ax: Axes) -> Artist:
         color = style.color(self.color)
+        if not self.shaded:
+            ends = np.column_stack([self.lwr, self.upr])
+            return ax.plot(self.x, ends, color=color, linestyle="--", linewidth=1, marker="")[0]
         return ax.fill_between(self.x, self.lwr, self.upr, color=color, alpha=0.2, linewidth=0)
 
 
@@ -67,7 +72,7 @@ class Guide(Layer):
 
     x: FloatArray
     y: FloatArray
-    dashes: str = "--"
+    dashes: Any = "--"
 
     @classmethod
     def straight(

@@ -47,9 +47,13 @@ def plot_smooths(
     n3: int = 3,
     xlim: Any = None,
     ylim: Any = None,
+    shade: bool = True,
+    pages: int = 1,
     ax: Any = None,
 ) -> Any:
     """The smooths of a GAM: see `gamstats.plot`."""
+    if checked_count("pages", pages, 0) > 1:
+        raise GamstatsError("All panels go in one figure, so pages must be 1. Use select=.")
     view = TermView(
         fit,
         reach=2.0 if se is True else number("se", se, 0),
@@ -68,7 +72,13 @@ def plot_smooths(
     panels = _panels(view, _selected(fit, select, all_terms), overlay)
     if ylim is not None or number("scale", scale):
         panels = on_one_scale(panels, limits("ylim", ylim))
+    panels = panels if shade else [_unshaded(panel) for panel in panels]
     return draw_chosen(panels, ax, select is not None and is_single(select))
+
+
+def _unshaded(panel: Panel) -> Panel:
+    layers = (replace(c, shaded=False) if isinstance(c, Curve) else c for c in panel.layers)
+    return replace(panel, layers=tuple(layers))
 
 
 def _weighted_residuals(fit: Fit) -> FloatArray:
