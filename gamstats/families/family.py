@@ -16,7 +16,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.links import Link
 from gamstats.families.prox import newton_prox
@@ -206,6 +206,14 @@ class Family(ABC):
                 )
         score, weights = np.where(weighted, -gradient, 0.0), np.where(weighted, weights, 0.0)
         return Working(deviance if math.isfinite(deviance) else math.inf, score, weights)
+
+    def flat_rows(
+        self, response: Response, eta: FloatArray
+    ) -> tuple[BoolArray, FloatArray, FloatArray]:
+        """The rows whose curvature is at its floor, and all rows' scores and curvatures."""
+        deviance, score, bends = self.working(response, eta, observed=True)
+        floor = LEAST_CURVATURE * self.working(response, eta).weights
+        return (bends <= 1.001 * floor) & math.isfinite(deviance), score, bends
 
     def prox(
         self,

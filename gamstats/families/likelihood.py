@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import BoolArray, FloatArray
 from gamstats.families.family import Family
 from gamstats.families.prox import newton_prox
 from gamstats.families.response import Response
@@ -72,6 +72,14 @@ class LikelihoodFamily(Family):
     ) -> float:
         """From the deviance, so that it is right for a refit whose extra parameters have moved."""
         return float(self.saturated(response, 1.0)[0]) - deviance / 2
+
+    def flat_rows(
+        self, response: Response, eta: FloatArray
+    ) -> tuple[BoolArray, FloatArray, FloatArray]:
+        """Without the deviance and the information, which cost far more than the derivatives."""
+        gradient, bends = self.slopes(response, eta)
+        inside = ((self.eta_range[0] < eta) & (eta < self.eta_range[1])).all()
+        return (self.derivatives(response, eta, 2)[1] < bends) & inside, -gradient, bends
 
     def working_residuals(self, response: Response, eta: FloatArray) -> FloatArray:
         trials = response.trials

@@ -23,7 +23,7 @@ import numpy as np
 
 from gamstats._kernels.splitting import aim, ascend
 from gamstats.arrays import FloatArray
-from gamstats.families.family import LEAST_CURVATURE, Family
+from gamstats.families.family import Family
 from gamstats.matrix.cholesky import Factorization
 from gamstats.progress import with_progress
 from gamstats.solvers.irls import is_stationary, newton
@@ -147,12 +147,10 @@ def _step_flat_rows(
     curvature: FloatArray,
 ) -> None:
     """Where the loss is flat or concave the prox jumps, so linearise: z = η and y = loss′(η)."""
-    deviance, score, bends = family.working(chunk.response, eta, observed=True)
-    if math.isfinite(deviance):
-        floor = LEAST_CURVATURE * family.working(chunk.response, eta).weights
-        flat = np.flatnonzero((bends <= 1.001 * floor) & (rho > 0))
-        z[flat], curvature[flat] = eta[flat], bends[flat]
-        target[flat] = eta[flat] - score[flat] / rho[flat]
+    floored, score, bends = family.flat_rows(chunk.response, eta)
+    flat = np.flatnonzero(floored & (rho > 0))
+    z[flat], curvature[flat] = eta[flat], bends[flat]
+    target[flat] = eta[flat] - score[flat] / rho[flat]
 
 
 def _first_state(

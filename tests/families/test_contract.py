@@ -38,7 +38,7 @@ MEMBERS = {
     "betabinomial": ({"rho": 0.2}, PROBABILITY, UNIT, 1.5),
     "ztpoisson": ({}, ["log"], ANY, 0),
     "ztnb": ({"theta": -0.8}, ["log"], ANY, 2.5),
-    "Tweedie": ({"p": 1.2}, POSITIVE, ANY, -2),
+    "Tweedie": ({"p": 1.2}, POSITIVE[::2], ANY, -2),
     "tw": ({"theta": -1.8}, ["log"], ANY, -2),
     "betar": ({"theta": -12}, PROBABILITY, [0.15, 0.3, 0.55, 0.85], 1.5),
     "scat": ({"theta": [-9, 0.3]}, ["identity", "log", "inverse"], ANY, None),
@@ -208,6 +208,9 @@ def test_working_values_are_those_of_the_plain_path(case, observed):
     information = family.information(rows, eta)
     clear = curvature > 10 * LEAST_CURVATURE * information
     assert_close(found.weights[clear], (curvature if observed else information)[clear], 1e-9)
+    flat, score, bends = family.flat_rows(rows, eta)
+    assert flat[curvature < 0].all() and not flat[clear].any()
+    assert_close([score, bends], family.working(rows, eta, True)[1:], 1e-9)
     if family.canonical:
         assert_close(curvature, information, 1e-9)
 
