@@ -68,6 +68,21 @@ SAMPLES = {
     ),
     "discriminant": ("discriminant", "mtcars", "am ~ wt", {}),
     "gam-lasso": ("gam", "mtcars", "mpg ~ lasso(wt + hp + qsec)", {}),
+    "lm-penalties": (
+        "lm",
+        "mtcars",
+        "mpg ~ ridge(wt + hp, upper=0) + group_lasso(factor(gear), lambda_=3) + "
+        "fused(factor(cyl), lambda_=9) + fused_ridge(factor(am), lambda_=1)",
+        {},
+    ),
+    "gam-shapes": (
+        "gam",
+        "trees",
+        "Volume ~ s(Girth, k=5, bs='cr', shape='concave') + s(Height, bs='tf', k=6, lambda_=50)",
+        {},
+    ),
+    "glm-laplace": ("glm", "trees", "Volume ~ Girth", {"family": gamstats.laplace(0.4)}),
+    "glm-huber": ("glm", "stackloss", "stack.loss ~ Air.Flow", {"family": "huber"}),
     "glmnet": ("glmnet", "trees", "Volume ~ .", {}),
     "cv_glmnet": ("cv_glmnet", "trees", "Volume ~ .", {"seed": 1}),
     "hurdle": ("hurdle", "quine", "Days ~ Eth | Sex", {}),

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, one_of
@@ -15,11 +14,10 @@ from gamstats.fitting.paths.validation import Validation
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import MODEL
 from gamstats.plots.layers.lines import Curve, Rule
-from gamstats.plots.layers.points import Labels
 from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.tables.numbers import format_number
 
-_MOST_NAMED = 12
+_MOST_NAMED = 8
 _AXES = {"norm": "L1 norm", "lambda": "log(lambda)", "dev": "Share of deviance explained"}
 
 
@@ -36,16 +34,11 @@ def plot_path(
     order = [j for j in np.argsort(-np.abs(beta[:, -1])) if beta[j].any()]
     layers: list[Layer] = [Rule("zero")]
     for rank, j in enumerate(order):
-        looks: Any = {"color": rank, "dashes": "-"} if rank < _MOST_NAMED else {"weight": 0.3}
+        named: Any = {"color": rank, "legend": names[j] if label else None}
+        looks = named if rank < _MOST_NAMED else {"weight": 0.3}
         layers.append(Curve("coefficient", x, beta[j], group=names[j], **looks))
-    limits: Any = (None, None)
-    if label and (named := order[:_MOST_NAMED]) and np.ptp(x):
-        texts = pd.Index([names[j] for j in named])
-        layers.append(Labels("label", np.full(len(named), x[-1]), beta[named, -1], texts))
-        room = 0.3 * np.ptp(x)
-        limits = (x.min() - room, None) if x[-1] < x[0] else (None, x.max() + room)
-    note = f"From {path.df[0]} to {path.df[-1]} of {len(names)} coefficients are not zero."
-    axes = Axis(_AXES[xvar], limits=limits), Axis("Coefficient")
+    note = f"The weakest penalty keeps {path.df[-1]} of {len(names)} columns."
+    axes = Axis(_AXES[xvar]), Axis("Coefficient")
     return draw_panel(Panel(tuple(layers), *axes, "Coefficient paths", note=note), ax)
 
 

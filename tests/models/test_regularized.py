@@ -74,10 +74,10 @@ def test_a_group_lasso_does_not_depend_on_contrasts(data):
 
 
 def test_fusions_are_exact_in_every_form_of_graph(data):
-    pairs = [("a", "b"), ("b", "c"), ("c", "d"), ("a", "c")]
+    pairs = [("a", "b"), ("b", "c"), ("c", "d"), ("a", "d")]
     table = pd.crosstab(*np.transpose(pairs + [pair[::-1] for pair in pairs]))
     graphs = [pairs, np.array(pairs), pd.DataFrame(pairs), table]
-    graphs.append({"a": ["b", "c"], "c": ["b", "d"]})
+    graphs.append({"a": ["b", "d"], "c": ["b", "d"]})
     formula = "I(high + noise) ~ fused(g, graph=edges, lambda_=12)"
     fits = [lm(formula, data, env={"edges": graph}) for graph in graphs]
     for fit in fits:
