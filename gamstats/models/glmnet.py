@@ -186,7 +186,8 @@ def _fit(call: Call, given: Mapping[str, Any]) -> tuple[Glmnet, PathData]:
             "Write the plain terms, or fit this formula with glm."
         )
     call.arguments["family"] = getattr(loss, "family", given["family"])
-    settings = _settings(model, given)
+    # A loss that ignores the intercept is solved far faster with one, which is then dropped.
+    settings = _settings(model, given if loss.has_intercept else {**given, "intercept": True})
     rows = PathData(without_intercept(model.design, model.recipe), loss, model.offset)
     with serial_blas, np.errstate(all="ignore"):
         path = fit_path(rows, settings)

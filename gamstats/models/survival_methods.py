@@ -77,6 +77,8 @@ def expanded(formula: Any, data: Any) -> Formula:
 @dataclass(frozen=True, eq=False)
 class SurvivalMethods(LikelihoodMethods, SurvivalFit):
     def _with_sandwich(self, robust: bool) -> Self:
+        if robust not in (True, False):
+            raise GamstatsError(f"robust must be True, False or None, not {robust!r}.")
         if robust and self.has_smooths:
             raise GamstatsError(
                 "The tests of smooths cannot use a robust covariance. For clustered rows add a "

@@ -20,6 +20,8 @@ from gamstats.inference.stepwise.plan import Plan
 from gamstats.inference.stepwise.single_terms import additions_table, deletions_table
 from gamstats.inference.stepwise.step import chosen_formula
 from gamstats.models.dispatch import either
+from gamstats.models.survival_methods import SurvivalMethods
+from gamstats.models.survival_step import stepped
 from gamstats.tables.report import AnovaReport
 
 
@@ -142,6 +144,8 @@ def step(
     >>> step(lm("mpg ~ .", dataset("mtcars")), trace=0).formula
     'mpg ~ wt + qsec + am'
     """
+    if isinstance(fit, SurvivalMethods) and not scale:
+        return stepped(fit, scope, direction, bool(trace), steps, k)
     plan = Plan.of(unpenalized_fit(fit, "step"), scope, direction)
     formula, frame = chosen_formula(plan, k, scale, steps, bool(trace)), plan.wide.frame
     if formula is fit.recipe.formula and plan.fit is fit:

@@ -23,6 +23,7 @@ from gamstats import (
     logLik,
     predict,
     residuals,
+    step,
     summary,
     survdiff,
     survfit,
@@ -189,6 +190,20 @@ def test_a_relaxed_path_refits_by_coxph(r):
     assert_allclose(kept, coef(coxph(left + " + ".join(kept.index), data, ties="breslow")), 1e-3)
     risks = predict(path, data, path.lambda_[8], "response", gamma=0)
     assert_allclose(np.log(risks), data[kept.index] @ kept)
+
+
+def test_step_traces_match_r(r, capsys):
+    v, left = table(r, "veteran"), "Surv(time, status) ~ "
+    step(coxph(left + "age + karno + prior", v), "~ . + celltype")
+    assert body(capsys.readouterr().out) == body(r["steps"]["cox_trace"])
+    step(survreg(left + "trt * karno + age", v), k=4)
+    assert body(capsys.readouterr().out) == body(r["steps"]["survreg_trace"])
+
+
+def test_step_keeps_the_strata_and_the_rows():
+    fit = coxph("Surv(time, status) ~ meal.cal + wt.loss + ph.ecog + strata(sex)", dataset("lung"))
+    chosen = step(fit, k=4, trace=0)
+    assert (chosen.formula, chosen.n) == ("Surv(time, status) ~ ph.ecog + strata(sex)", fit.n)
 
 
 def test_text_matches_r(r):

@@ -99,6 +99,8 @@ path <- function(right, ...) {
        coef = labelled(as.matrix(coef(m))[, k]), cv = measured)
 }
 
+traced <- function(x) paste(trimws(capture.output(invisible(x)), "right"), collapse = "\n")
+
 v <- tables$veteran
 small <- coxph(Surv(time, status) ~ karno, v)
 large <- coxph(Surv(time, status) ~ karno + celltype * trt, v)
@@ -139,6 +141,10 @@ write_topic("survival", list(
   paths = list(
     path("celltype + karno + age + trt + prior + diagtime"),
     path("celltype + karno + age + diagtime", alpha = 0.4, weights = "1 + age %% 3")
+  ),
+  steps = list(
+    cox_trace = traced(step(coxph(Surv(time, status) ~ age + karno + prior, v), ~ . + celltype)),
+    survreg_trace = traced(step(survreg(Surv(time, status) ~ trt * karno + age, v), k = 4))
   ),
   zph = sapply(c("km", "rank", "identity", "log"), function(transform) {
     m <- coxph(Surv(time, status) ~ karno + celltype + strata(trt), v, weights = 1 + age %% 3)

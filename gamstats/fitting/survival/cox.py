@@ -57,11 +57,11 @@ class CoxFit(SurvivalFit):
     @property
     def _runaways(self) -> IntArray:
         """A covariate that orders the times can overflow the risks before its information fades."""
-        if self.estimate.converged or np.ptp(self.eta) < _VAST:
+        if self.estimate.converged or np.ptp(self.hazard.eta - self.likelihood.offset) < _VAST:
             return super()._runaways
         metric = self.likelihood.metric(self.start())
         effects = self.estimate.beta**2 * metric.matrix.diagonal() / metric.mass
-        return self.shown[effects[self.shown] > 1e-2 * effects.max()]
+        return np.asarray(self.shown[effects[self.shown] > 1e-2 * effects.max()])
 
     @cached_property
     def at_null(self) -> Expansion:

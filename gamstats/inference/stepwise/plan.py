@@ -40,7 +40,7 @@ class Plan:
         formula = fit.recipe.formula
         default = "backward" if scope is None else "both"
         direction = one_of("direction", direction or default, ("both", "backward", "forward"))
-        lower, upper = _limits(formula, scope)
+        lower, upper = scope_limits(formula, scope)
         terms = (formula if direction == "backward" else upper).terms.terms
         variables = tuple(frozenset(term.variables) for term in terms)
         start = tuple(variables.index(frozenset(t.variables)) for t in formula.terms.terms)
@@ -91,7 +91,7 @@ class Plan:
         return Pool(design, self.wide.recipe.intercept, spans, submodels)
 
 
-def _limits(formula: Formula, scope: Any) -> tuple[Formula, Formula]:
+def scope_limits(formula: Formula, scope: Any) -> tuple[Formula, Formula]:
     limits = dict(scope) if isinstance(scope, Mapping) else {"upper": scope}
     if unknown := limits.keys() - {"lower", "upper"}:
         raise GamstatsError(f"scope has the keys 'lower' and 'upper', not {unknown.pop()!r}.")

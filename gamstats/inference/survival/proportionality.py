@@ -83,7 +83,7 @@ def _clock(fit: CoxFit, transform: str) -> FloatArray:
     times, slots = fit.times, fit.likelihood.sets.time
     if transform == "km":
         curve = kaplan_meier(replace(times, strata=None, weights=1.0 * (times.weights > 0)))[0]
-        return 1 - np.append(1.0, curve.surv)[np.searchsorted(curve.time, slots)]
+        return np.asarray(1 - np.append(1.0, curve.surv)[np.searchsorted(curve.time, slots)])
     if transform == "rank":
         distinct, places, _ = times.ranked()
         counts = np.bincount(places, minlength=len(distinct))
