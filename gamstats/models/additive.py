@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gamstats.fitting.additive import AdditiveFit
+from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.models.dispatch import call_checked
 from gamstats.models.methods import Methods
 from gamstats.plots.diagnostic import plot_diagnostics
@@ -17,6 +18,8 @@ from gamstats.plots.terms.additive import plot_smooths
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AdditiveMethods(Methods, AdditiveFit):
+    estimate: PenalizedEstimate
+
     def plot(self, which: Any = None, **options: Any) -> Any:
         """The smooths or, with `which`, R's diagnostic plots: see `gamstats.plot`."""
         if which is None:

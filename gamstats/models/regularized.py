@@ -13,7 +13,7 @@ from gamstats.families.family import Family
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit, irregular
-from gamstats.fitting.regularized.estimate import estimate_regularized
+from gamstats.fitting.regularized.estimate import RegularizedEstimate, estimate_regularized
 from gamstats.fitting.regularized.fit import RegularizedFit
 from gamstats.fitting.remarks import remarks, with_limits
 from gamstats.fitting.smoothness.choice import Smoothing
@@ -31,6 +31,8 @@ from gamstats.tables.report import Part, Report
 @dataclass(frozen=True, eq=False, repr=False)
 class RegularizedModel(AdditiveMethods, RegularizedFit):
     """A fit by ADMM's splits. It has a GAM's components, and those of its penalties."""
+
+    estimate: RegularizedEstimate
 
     def describe(self) -> list[Part]:
         return list(describe_regularized(self))

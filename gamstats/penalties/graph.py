@@ -78,12 +78,16 @@ def _check_cover(request: PenaltyRequest, absent: list[Any], joined: set[int]) -
 
 def _named_edges(graph: Any, request: PenaltyRequest) -> list[tuple[str, str, float]]:
     try:
-        edges = [(_name(a), _name(b), *map(float, rest or [1])) for a, b, *rest in _rows(graph)]
+        edges = [_named_edge(*row) for row in _rows(graph)]
     except (TypeError, ValueError):
         raise request.refusal(_FORMS) from None
-    if not all(len(edge) == 3 and 0 < edge[2] < np.inf for edge in edges):
+    if not all(0 < weight < np.inf for _, _, weight in edges):
         raise request.refusal(_FORMS)
-    return [(edge[0], edge[1], edge[2]) for edge in edges]
+    return edges
+
+
+def _named_edge(first: object, second: object, weight: Any = 1.0) -> tuple[str, str, float]:
+    return _name(first), _name(second), float(weight)
 
 
 def _rows(graph: Any) -> Iterable[Any]:

@@ -14,7 +14,7 @@ import numpy as np
 from gamstats.arrays import FloatArray
 from gamstats.solvers.barrier import Barred
 from gamstats.solvers.irls import newton
-from gamstats.solvers.problem import Control, Problem, Solution
+from gamstats.solvers.problem import Control, Linearization, Problem, Solution
 from gamstats.solvers.rows import Chunk, Sums
 from gamstats.solvers.scoring import scoring_step
 from gamstats.solvers.start import feasible_start
@@ -24,10 +24,10 @@ _NEAR = 1e-6
 _STEPS_A_STAGE = 60
 
 
-def rows_at_edge(problem: Problem, beta: FloatArray) -> int:
+def rows_at_edge(problem: Problem, beta: FloatArray, near: float = _NEAR) -> int:
     if _edge(problem) is None or not len(beta):
         return 0
-    limit = _NEAR * _mean_gap(problem, beta)
+    limit = near * _mean_gap(problem, beta)
     return int(problem.rows.total(_gap_sums, beta, _edge(problem), limit)[1])
 
 
@@ -49,18 +49,29 @@ def settled_at_edge(problem: Problem, solution: Solution, control: Control) -> S
 
 def follow_barrier(problem: Problem, last_share: float) -> tuple[Barred, Solution]:
     """Lower the barrier until its height in a row is `last_share` of the mean deviance."""
-    family, first, edge = problem.family, problem.linearize(None), _edge(problem)
-    assert edge is not None
+    first = problem.linearize(None)
     at, steps = feasible_start(problem, first, scoring_step(problem, first)), 0
     unit = _mean_gap(problem, at.origin)
-    for share in np.geomspace(0.1, last_share, round(-math.log10(last_share) / 1.5)):
-        height = share * problem.size(abs(at.deviance) / problem.rows.n_observed)
-        barred = Barred(family.link, family, edge, unit, height)
+    for share in barrier_shares(last_share):
+        barred = barrier(problem, at, share, unit)
         stage = replace(problem, family=barred)
         control = Control(math.sqrt(share) / 100, _STEPS_A_STAGE)
         solution = newton(stage, stage.linearize(at.origin, observed=True), control)
         at, steps = solution.at, steps + solution.iterations
     return barred, replace(solution, iterations=steps)
+
+
+def barrier_shares(last_share: float) -> FloatArray:
+    return np.geomspace(0.1, last_share, round(-math.log10(last_share) / 1.5))
+
+
+def barrier(problem: Problem, at: Linearization, share: float, unit: float | None = None) -> Barred:
+    """The family with a barrier of `share` of the mean deviance, which is zero at a gap `unit`."""
+    edge = _edge(problem)
+    assert edge is not None
+    height = share * problem.size(abs(at.deviance) / problem.rows.n_observed)
+    unit = unit or _mean_gap(problem, at.origin)
+    return Barred(problem.family.link, problem.family, edge, unit, height)
 
 
 def _edge(problem: Problem) -> float | None:

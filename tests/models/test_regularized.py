@@ -185,6 +185,14 @@ def test_repeated_columns_and_separation_are_reported(data):
         glm("I(z > 0) ~ z + lasso(u, lambda_=1)", data, "binomial")
 
 
+def test_an_optimum_at_the_edge_of_the_range_is_found():
+    # With the first mean held at zero, the objective is 10b − 10 log b + 5b.
+    rows = {"y": [0, 0, 1, 2, 7], "x": [0, 1, 2, 3, 4]}
+    with pytest.warns(GamstatsWarning, match="edge of the family's range"):
+        fit = glm("y ~ lasso(x, lambda_=5, standardize=FALSE)", rows, gamstats.poisson("identity"))
+    assert_allclose(fit.coefficients, [0, 2 / 3], atol=1e-5)
+
+
 def test_quantile_regression_is_quantregs(recorded):
     engel, r = dataset("engel"), recorded("penalties")
     fit = glm("foodexp ~ income", engel, laplace(0.25), weights="1000 / income")

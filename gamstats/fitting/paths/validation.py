@@ -79,7 +79,7 @@ def cross_validate_path(
 def predictors(data: PathData, coefficients: FloatArray) -> FloatArray:
     """η, with a column for each of those of `coefficients`."""
     eta = data.design.matmat(coefficients[1:]) + coefficients[0]
-    return eta if data.offset is None else eta + data.offset[:, None]
+    return np.asarray(eta if data.offset is None else eta + data.offset[:, None])
 
 
 def _mean(scores: FloatArray, weights: FloatArray) -> FloatArray:

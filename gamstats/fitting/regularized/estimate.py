@@ -24,6 +24,7 @@ from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.fitting.smoothness.parameters import arrange, first_sp
 from gamstats.fitting.smoothness.penalties import PenalizedSpan
 from gamstats.penalties.penalty import Regularizer
+from gamstats.solvers.edge import rows_at_edge
 from gamstats.solvers.problem import Linearization, Problem
 from gamstats.solvers.rows import Chunk, Rows, Sums
 from gamstats.solvers.scoring import first_model
@@ -153,6 +154,7 @@ def _estimate(turns: Alternation, rows: Rows, shifts: FloatArray) -> Regularized
         state.converged and not turns.smoothness.unsettled.any(),
         state.history,
         _separation(turns, at),
+        rows_at_edge=rows_at_edge(problem, at.origin, 1e-4),
         coordinates=model.coordinates,
         penalties=model.penalties,
         gram=Problem(rows, turns.family).linearize(beta).gram,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.robust import RobustFamily
@@ -69,9 +69,7 @@ def choose_strength(
         if cut := bool(points) and _is_too_close(problem, points[0], state, df, judge.most_df):
             break
         points.append(_Point(judge.score(trial, state, df), strength, df, state))
-        if top == math.inf or _is_exhausted(
-            points, judge.margin, trial.pinned(state.v)[span].any()
-        ):
+        if top == math.inf or _is_exhausted(points, judge.margin, trial.pinned(state.v)[span]):
             break
     scores, strengths, dfs = np.array([point[:3] for point in points]).T
     # Of strengths that tie but for rounding, the strongest.
@@ -107,14 +105,14 @@ def _next_strength(points: list[_Point], margin: float) -> float:
     return last.strength * _RATIO ** (3 if idle and last is not before else 1)
 
 
-def _is_exhausted(points: list[_Point], margin: float, any_pinned: bool) -> bool:
+def _is_exhausted(points: list[_Point], margin: float, pinned: BoolArray) -> bool:
     if len(points) <= _PATIENCE:
         return False
     recent, least = points[-_PATIENCE:], min(point.score for point in points)
     if min(point.score for point in recent) > least + margin and recent[-1].score > recent[0].score:
         return True
     moved = abs(recent[-1].score - recent[0].score) / margin + abs(recent[-1].df - recent[0].df)
-    return moved < 1e-3 and not any_pinned and recent[-1].df > points[0].df + 0.5
+    return moved < 1e-3 and not pinned.any() and recent[-1].df > points[0].df + 0.5
 
 
 class _Information:
@@ -137,7 +135,7 @@ class _Information:
             return value
         pinned = stack.pinned(state.v)[self._span]
         # Past half of the candidates the count of models falls again, which must earn no reward.
-        count, kept = len(pinned), min(np.count_nonzero(~pinned), len(pinned) // 2)
+        count, kept = len(pinned), min(int(np.count_nonzero(~pinned)), len(pinned) // 2)
         return value - 2 * float(special.betaln(count - kept + 1, kept + 1) + math.log(count + 1))
 
     def _misfit(self, deviance: float) -> float:

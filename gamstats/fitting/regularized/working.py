@@ -67,7 +67,7 @@ def working_model(
     marked = replace(penalties, loadings=np.concatenate([penalties.loadings, marks]))
     coordinates, marked, start = identify(problem, at, marked, rotations)
     penalties = replace(marked, loadings=marked.loadings[:-1])
-    rows, transform = coordinates.of_problem(problem).rows, np.eye(len(coordinates.kept))
-    transform = coordinates.to_model(transform)
+    rows = coordinates.of_problem(problem).rows
+    transform = coordinates.to_model(np.eye(len(coordinates.kept)))
     parts = (problem.rows, spans, regularizers, parameters, coordinates, rows, penalties, transform)
     return WorkingModel(*parts), start

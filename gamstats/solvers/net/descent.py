@@ -82,8 +82,14 @@ class NetDescent:
         return NetFit(beta[np.argsort(self._order)], self._at.deviance - fall, converged)
 
     def _admit(self, wanted: np.ndarray) -> None:
-        vectors = [self._order, self._beta, self._descent, self._terms.T, self._columns]
-        for j in np.flatnonzero(wanted[self._count :]) + self._count:
+        vectors: list[np.ndarray] = [
+            self._order,
+            self._beta,
+            self._descent,
+            self._terms.T,
+            self._columns,
+        ]
+        for j in (np.flatnonzero(wanted[self._count :]) + self._count).tolist():
             for values in vectors:
                 values[[self._count, j]] = values[[j, self._count]]
             self._count += 1

@@ -28,7 +28,7 @@ class QuadraticModel:
     def __init__(self, weights: FloatArray) -> None:
         self._weights, self._roots = weights, np.sqrt(weights)
         self._gram = np.empty((0, 0))
-        self._scaled = np.empty((0, len(weights)))
+        self._scaled: FloatArray = np.empty((0, len(weights)))
 
     def minimize(
         self,

@@ -30,7 +30,9 @@ class PenaltySplit:
         self.dual = rho * (target - self.v)
         gap, change = image - self.v, self.v - before
         pull, adjoint = self.rho * gap, self.stack.operator.rmatvec
-        return Sweep(adjoint(self.dual), adjoint(pull), pull @ gap, self.rho @ change**2)
+        return Sweep(
+            adjoint(self.dual), adjoint(pull), float(pull @ gap), float(self.rho @ change**2)
+        )
 
     def envelope(self, beta: FloatArray, level: float) -> Envelope:
         image, rho = self.stack.operator.matvec(beta), level * self.rho

@@ -63,11 +63,12 @@ class RowSplit:
 def _begin(
     chunk: Chunk, _: None, family: RobustFamily, beta: FloatArray, seed: tuple[int, ...] | None
 ) -> tuple[_State, Sums]:
-    eta, counts = chunk.predictor(beta), 1.0
+    eta = chunk.predictor(beta)
+    counts: FloatArray | float = 1.0
     if seed is not None:
         # Unlike whole counts, these weights never leave a factor's level without rows.
         counts = generator_for(chunk, seed).standard_exponential(len(eta))
-    _, score, information = family.working(chunk.response, eta)
+    score, information = family.working(chunk.response, eta)[1:]
     rho, dual, residual = counts * information, -counts * score, chunk.response.y - eta
     size = float(_over(dual, rho) @ dual)
     return _State(counts, rho, residual, dual, dual, residual, dual), (chunk.design.gram(rho), size)
