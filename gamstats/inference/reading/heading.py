@@ -21,8 +21,11 @@ def call_text(fit: Fit, prefix: str = "") -> str:
 def written_call(call: Call, formula: Formula, prefix: str = "") -> str:
     """The call as R would show it, but for the data, whose name Python does not know."""
     given = [f"{name} = {_argument(name, value)}" for name, value in call.arguments.items()]
-    arguments = ", ".join([f"formula = {formula}", *given])
-    return wrapped(f"{prefix}{call.function}({arguments})", indent="    ")
+    # A short argument is not broken across lines.
+    tied = [text.replace(" ", "\0") if len(text) < CONSOLE_WIDTH // 2 else text for text in given]
+    whole = f"{prefix}{call.function}({', '.join([f'formula = {formula}', *tied])})"
+    lines = wrapped(whole, indent="    ").replace("\0", " ").split("\n")
+    return Folded.of(whole.replace("\0", " "), lines)
 
 
 def formula_text(fit: Fit) -> str:
