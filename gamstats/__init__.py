@@ -55,6 +55,9 @@ from gamstats.inference.lowess import lowess
 from gamstats.inference.overdispersion import odTest, overdispersion_test
 from gamstats.inference.planning.means import power_t_test
 from gamstats.inference.planning.power import power_test, sample_size
+from gamstats.inference.resampling.bootstrap import bootstrap, bootstrap_test
+from gamstats.inference.resampling.monte_carlo import monte_carlo_test, permutation_test
+from gamstats.inference.resampling.validation import cross_validate
 from gamstats.inference.simulation import simulate
 from gamstats.inference.survival.proportionality import cox_zph
 from gamstats.io.datasets import dataset
@@ -94,10 +97,13 @@ from gamstats.models.intervals import (
     variance_interval,
 )
 from gamstats.models.lm import lm
+from gamstats.models.resistant import resistant
 from gamstats.models.saving import load
+from gamstats.models.selection import data_split, select_model
 from gamstats.models.survfit import basehaz, survdiff, survfit
 from gamstats.models.survreg import survreg
 from gamstats.models.term_tests import Anova, add1, drop1, extractAIC, mallows_cp, step
+from gamstats.models.trees import boost, tree
 from gamstats.models.two_part import hurdle, zeroinfl
 from gamstats.models.variance_weights import variance_weights
 from gamstats.plots.agreement import ee_plot
@@ -138,6 +144,9 @@ __all__ = [
     "betabinomial",
     "betar",
     "binomial",
+    "boost",
+    "bootstrap",
+    "bootstrap_test",
     "boxcox",
     "bptest",
     "censored_response_plot",
@@ -160,7 +169,9 @@ __all__ = [
     "cox_zph",
     "coxph",
     "crPlots",
+    "cross_validate",
     "cv_glmnet",
+    "data_split",
     "dataset",
     "derivatives",
     "deviance",
@@ -208,6 +219,7 @@ __all__ = [
     "minimum_chisq",
     "model_frame",
     "model_matrix",
+    "monte_carlo_test",
     "nb",
     "negative_binomial",
     "negbin",
@@ -220,6 +232,7 @@ __all__ = [
     "overdispersion_test",
     "pairs",
     "pairwise",
+    "permutation_test",
     "plot",
     "plot_data",
     "poisson",
@@ -236,12 +249,14 @@ __all__ = [
     "read_table",
     "residual_plot",
     "residuals",
+    "resistant",
     "response_plot",
     "rootogram",
     "rstandard",
     "rstudent",
     "sample_size",
     "scat",
+    "select_model",
     "sigma",
     "simulate",
     "slice_survival_plot",
@@ -252,6 +267,7 @@ __all__ = [
     "survfit",
     "survreg",
     "termplot",
+    "tree",
     "tw",
     "update",
     "variance_interval",

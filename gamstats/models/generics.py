@@ -82,7 +82,9 @@ def predict(fit: Any, *args: Any, **options: Any) -> Any:
     se_fit : bool, default False
         Return a report with `fit`, `se_fit`, `df` and `residual_scale`.
     interval : {"none", "confidence", "prediction"}
-        Add the columns `lwr` and `upr`, for the mean or for a new response, at `level`.
+        Add the columns `lwr` and `upr`, for the mean or for a new response, at `level`. Without
+        normal errors the latter needs ``type="response"``, and is the shortest interval that
+        holds enough of `B` responses drawn from the fit.
     level : float, default 0.95
     adjust : {"none", "bonferroni", "scheffe"}
         Make the intervals hold for all the rows at once.
@@ -93,7 +95,12 @@ def predict(fit: Any, *args: Any, **options: Any) -> Any:
     dispersion : float, optional
         A known dispersion.
     weights, pred_var : float, str or array_like, optional
-        For prediction intervals, the new rows' weights, or the variances of their errors.
+        For prediction intervals, the new rows' weights or numbers of trials, or the variances of
+        their errors.
+    seed, B : int, optional
+        For those draws. `B` is 1,000.
+    small_sample : bool, default True
+        Widen the intervals from draws to allow for the estimation and selection of the model.
     offset : float, str or array_like, optional
         Stands in for the `offset` argument of the fit.
 

@@ -12,6 +12,7 @@ from gamstats.inference.covariance import own_covariance
 from gamstats.inference.intervals.coefficients import coefficient_intervals
 from gamstats.inference.likelihood import LogLik
 from gamstats.inference.prediction.predict import Request, predict_from
+from gamstats.inference.randomness import Seed
 from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of
 from gamstats.models.components import Components
@@ -80,6 +81,9 @@ class Methods(Components, Report, Saveable):
         weights: Any = None,
         pred_var: Any = None,
         offset: Any = None,
+        seed: Seed = None,
+        B: int | None = None,
+        small_sample: bool = True,
     ) -> Any:
         """Predictions for new rows or the fit's own: see `gamstats.predict`."""
         options = {

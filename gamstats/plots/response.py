@@ -8,13 +8,14 @@ import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, one_of
-from gamstats.inference.randomness import checked_count
+from gamstats.inference.randomness import Seed, checked_count
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import DATA, MODEL
 from gamstats.plots.layers.lines import Band, Curve, lowess_layer
 from gamstats.plots.layers.points import MOST_POINTS, Points
 from gamstats.plots.moments import Moments, moments_of
 from gamstats.plots.panel import Axis, Layer, Panel
+from gamstats.plots.prediction_band import prediction_band
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +28,9 @@ def response_plot(
     slices: int | None = None,
     f: float | None = None,
     iter: int | None = None,
+    interval: str = "none",
+    level: float = 0.95,
+    seed: Seed = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the response against the estimated sufficient predictor, with the fitted mean.
@@ -43,6 +47,10 @@ def response_plot(
     f, iter : float, int
         As for `lowess`. `f` is 2/3, but beyond 5,000 rows it shrinks as 1/√n. As in R's plots,
         `iter` is 3 for least squares and otherwise 0.
+    interval : {"none", "prediction"}
+        Add the layer "band", which should hold `level` of the points: see `predict`.
+    level : float, default 0.95
+    seed : int, optional
     ax : Axes, optional
         Where to draw; by default in a new figure.
 
@@ -57,13 +65,17 @@ def response_plot(
     >>> ax.get_xlabel()
     'Linear predictor (logit scale)'
     """
-    if hasattr(type(fit), "response_plot"):
+    banded = one_of("interval", interval, ("none", "prediction")) == "prediction"
+    if hasattr(type(fit), "response_plot") and not banded:
         if (smooth, slices, f, iter) != ("auto", None, None, None):
             raise GamstatsError("Censored times cannot be smoothed or sliced. Give only ax=.")
         drawn: Axes = fit.response_plot(ax=ax)
         return drawn
     moments = moments_of(fit, "response_plot")
-    return draw_panel(response_panel(moments, _smoother(moments, smooth, slices, f, iter)), ax)
+    band = prediction_band(fit, moments, level, seed) if banded else None
+    return draw_panel(
+        response_panel(moments, _smoother(moments, smooth, slices, f, iter), band), ax
+    )
 
 
 def response_panel(moments: Moments, smoother: Layer | None, band: Band | None = None) -> Panel:

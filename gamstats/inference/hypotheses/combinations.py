@@ -28,7 +28,10 @@ class Combinations:
     @classmethod
     def read(cls, fit: Fit, given: Any, rhs: Any = None) -> Combinations:
         """From equations, a matrix, or weights by name (a dict, a Series or a frame's columns)."""
-        names = fit.recipe.column_names
+        return cls.among(fit.recipe.column_names, given, rhs)
+
+    @classmethod
+    def among(cls, names: Sequence[str], given: Any, rhs: Any = None) -> Combinations:
         texts = [given] if isinstance(given, str) else given
         if isinstance(texts, list | tuple | pd.Index) and all(isinstance(t, str) for t in texts):
             equations = [read_equation(text, names) for text in texts]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -13,10 +14,12 @@ import pandas as pd
 from gamstats.arrays import FloatArray
 from gamstats.design.frame import OFFSET
 from gamstats.design.recipe import INTERCEPT
+from gamstats.design.variables import Numeric
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.covariance import checked_dispersion, own_covariance, reference_df
 from gamstats.inference.intervals.multiples import Simultaneity
+from gamstats.inference.prediction.new_responses import response_limits
 from gamstats.inference.prediction.parameters import share_of_parameters
 from gamstats.inference.prediction.result import Prediction
 from gamstats.inference.prediction.rows import TargetRows
@@ -27,6 +30,7 @@ from gamstats.inference.prediction.terms import (
     term_spans,
     term_variances,
 )
+from gamstats.inference.randomness import Seed
 from gamstats.matrix.design import Design
 
 Predicted: TypeAlias = pd.Series | pd.DataFrame | Prediction
@@ -49,6 +53,9 @@ class Request:
     weights: Any = None
     pred_var: Any = None
     offset: Any = None
+    seed: Seed = None
+    B: int | None = None
+    small_sample: bool = True
 
     def __post_init__(self) -> None:
         kinds = ("none", "confidence", "prediction")
@@ -59,6 +66,11 @@ class Request:
             raise GamstatsError(f"type={self.type!r} has no intervals. Use se_fit=True with terms.")
         if self.interval != "prediction" and not (self.weights is None and self.pred_var is None):
             raise GamstatsError("weights and pred_var are used only with interval='prediction'.")
+        drawn = self.seed is not None or self.B is not None or not self.small_sample
+        if self.interval != "prediction" and drawn:
+            raise GamstatsError(
+                "seed, B and small_sample are used only with interval='prediction'."
+            )
         if self.interval == "none" and self.adjust != "none":
             raise GamstatsError("adjust widens intervals. Add interval='confidence'.")
 
@@ -151,6 +163,10 @@ def _by_category(
     fit: Fit, rows: TargetRows, eta: FloatArray, mask: FloatArray | None, request: Request
 ) -> Predicted:
     """A column of probabilities for each category."""
+    if request.interval == "prediction" and not request.se_fit:
+        likeliest = fit.family.probabilities(eta)[0].argmax(axis=1) + 1.0
+        limits = np.column_stack([likeliest, _drawn_limits(fit, rows, eta, request)])
+        return rows.source.table(limits, ["fit", "lwr", "upr"])
     if request.interval != "none":
         raise GamstatsError(
             "The probabilities of categories have no intervals. Use se_fit=True, or type='link'."
@@ -203,6 +219,10 @@ def _limits(
     fit: Fit, rows: TargetRows, eta: FloatArray, variances: FloatArray, request: Request
 ) -> FloatArray:
     """Estimates with their limits, which are symmetric on the scale of the link."""
+    if request.interval == "prediction" and not fit.family.least_squares:
+        return np.column_stack(
+            [_on_scale(fit, eta, request), _drawn_limits(fit, rows, eta, request)]
+        )
     dimension = min(len(eta), fit.estimate.rank)
     if request.interval == "prediction":
         variances, dimension = variances + _response_variances(fit, rows, request), len(eta)
@@ -215,23 +235,58 @@ def _limits(
     return np.column_stack([_on_scale(fit, eta, request), *ends])
 
 
-def _response_variances(fit: Fit, rows: TargetRows, request: Request) -> FloatArray | float:
-    if not fit.family.least_squares:
+def _drawn_limits(fit: Fit, rows: TargetRows, eta: FloatArray, request: Request) -> FloatArray:
+    if request.type != "response":
         raise GamstatsError(
-            f"interval='prediction' needs normal errors, which the {fit.family.name} family with "
-            f"the {fit.family.link.name} link does not have. interval='confidence' bounds the mean."
+            f"A new {fit.family.name} response has no interval on the scale of the link. "
+            "Add type='response'."
         )
+    if request.pred_var is not None or request.adjust != "none" or request.unconditional:
+        raise GamstatsError(
+            f"pred_var, adjust and unconditional need normal errors, not the {fit.family.name} "
+            "family's. Use weights or dispersion for the spread, and level for several rows."
+        )
+    weights = np.broadcast_to(_new_weights(fit, rows, request), len(eta))
+    draws = 1000 if request.B is None else request.B
+    options = request.level, request.seed, draws, request.small_sample, request.dispersion
+    return response_limits(fit, eta, weights, *options)
+
+
+def _response_variances(fit: Fit, rows: TargetRows, request: Request) -> FloatArray | float:
     if request.pred_var is not None:
         return rows.positive_values(request.pred_var, "pred_var")
-    weights: FloatArray | float = 1.0
-    if request.weights is not None:
-        weights = rows.positive_values(request.weights, "weights")
-    elif rows.newdata is None:
-        weights = fit.response.weights
-    elif fit.model.weights is not None:
-        warn("The fit is weighted, but the new rows are given weight 1. Pass their weights=.")
     with np.errstate(divide="ignore"):
-        return np.divide(request.dispersion or fit.dispersion, weights)
+        return np.divide(request.dispersion or fit.dispersion, _new_weights(fit, rows, request))
+
+
+def _new_weights(fit: Fit, rows: TargetRows, request: Request) -> FloatArray | float:
+    """For a binomial response these are the numbers of trials."""
+    if request.weights is not None:
+        return rows.positive_values(request.weights, "weights")
+    if rows.newdata is None:
+        return fit.response.weights
+    if fit.response.trials is not None and (fit.response.weights > 1).any():
+        return _new_trials(fit, rows)
+    if fit.model.weights is not None:
+        warn("The fit is weighted, but the new rows are given weight 1. Pass their weights=.")
+    return 1.0
+
+
+def _new_trials(fit: Fit, rows: TargetRows) -> FloatArray | float:
+    """Those that the new rows state in the way that the data did; failing that, one."""
+    given, label = fit.call.arguments.get("weights"), str(fit.recipe.response_label)
+    with suppress(GamstatsError):
+        if isinstance(given, str):
+            return rows.positive_values(given, "weights")
+        if given is None and isinstance(
+            counts := fit.recipe.evaluate(label, rows.newdata), Numeric
+        ):
+            complete = getattr(rows.source, "complete", None)
+            trials = counts.values.sum(axis=1)[slice(None) if complete is None else complete]
+            if not np.isnan(trials).any():
+                return np.asarray(trials)
+    warn("The new rows are each given one trial. Pass their numbers of trials as weights=.")
+    return 1.0
 
 
 def _df(fit: Fit, request: Request) -> float:

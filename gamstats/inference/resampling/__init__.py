@@ -1,0 +1,1 @@
+"""Refits to drawn, resampled or held-out rows."""
