@@ -90,6 +90,12 @@ SAMPLES = {
     "coxph": ("coxph", "lung", "Surv(time, status) ~ age + strata(sex)", {}),
     "survreg": ("survreg", "lung", "Surv(time, status) ~ age", {}),
     "survfit": ("survfit", "lung", "Surv(time, status) ~ sex", {}),
+    "glmnet-cox": (
+        "glmnet",
+        "lung",
+        "Surv(time, status) ~ age + ph.ecog + strata(sex)",
+        {"family": "cox", "nlambda": 5, "subset": "inst < 4"},
+    ),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
 }
 

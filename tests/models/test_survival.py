@@ -181,6 +181,15 @@ def test_a_stratified_path_is_optimal(r):
     assert "strata(celltype)" in update(path, ". ~ . - age").formula
 
 
+def test_a_path_with_more_columns_than_rows_converges_in_few_steps():
+    rng = np.random.default_rng(1)
+    data = pd.DataFrame(rng.normal(size=(40, 80))).add_prefix("x")
+    data["time"] = rng.exponential(size=40) / np.exp(data.x0 + data.x1)
+    path = glmnet("Surv(time) ~ .", data, "cox", maxit=20)
+    assert path.converged
+    assert path.dev_ratio[-1] > 0.8
+
+
 def test_a_relaxed_path_refits_by_coxph(r):
     data, left = table(r, "heart"), "Surv(start, stop, event) ~ "
     path = glmnet(left + "age + year + surgery + id", data, "cox", relax=True)

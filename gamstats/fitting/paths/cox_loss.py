@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,8 @@ from gamstats.fitting.survival.partial import Hazard, Terms
 from gamstats.fitting.survival.risk_sets import RiskSets
 from gamstats.fitting.survival.times import Times
 from gamstats.formula.formula import Formula
+from gamstats.matrix import Design
+from gamstats.solvers.net.models import CoupledWorking
 
 _SATURATED = 0.99
 
@@ -67,12 +69,12 @@ class CoxLoss:
         return self._deviance(self._hazard(eta)) / float(self.weights.mean())
 
     def working(self, eta: FloatArray) -> Working:
-        """The expected numbers of events bound the Hessian from above."""
         hazard = self._hazard(eta)
         expected = self.weights * hazard.expected
-        return Working(
-            self._deviance(hazard), self.weights * self.times.status - expected, expected
-        )
+        score = self.weights * self.times.status - expected
+        at = CoupledWorking(self._deviance(hazard), score, expected)
+        at.coupling = partial(_coupling, hazard)
+        return at
 
     def mean(self, eta: FloatArray) -> FloatArray:
         """The relative risk."""
@@ -110,3 +112,11 @@ class CoxLoss:
             for eta in predictor(every).T
         ]
         return np.array([added]) / events, events
+
+
+def _coupling(hazard: Hazard, columns: FloatArray) -> FloatArray:
+    """The risk sets' means, about their own mean, for which the intercept allows."""
+    means, events = hazard.column_means(Design.of_array(columns.T))[0], hazard.terms.weight
+    means -= events @ means / events.sum()
+    # A little is held back, so that rounding cannot make a flat direction's curvature negative.
+    return np.asarray(means.T * np.sqrt(events * (1 - 1e-9)))

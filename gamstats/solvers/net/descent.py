@@ -49,7 +49,7 @@ class NetDescent:
         self._beta, self._descent, self._last = start.copy(), 0 * start, math.inf
         self._admit((start != 0) | ((terms[0] == 0) & (terms[1] == 0)))
         self._settle(self._beta[: self._count], self._evaluate(self._beta[: self._count]))
-        self._model = QuadraticModel(self._at.weights / total)
+        self._model = QuadraticModel(self._at, total)
         self._guess = self._beta.copy()
 
     @property
@@ -115,7 +115,7 @@ class NetDescent:
                 changed = not np.array_equal(at.weights, self._at.weights)
                 self._settle(beta, at)
                 if changed and (stale or halving):
-                    self._model = QuadraticModel(at.weights / self._total)
+                    self._model = QuadraticModel(at, self._total)
                 return True
             beta = (beta + origin) / 2
         return False

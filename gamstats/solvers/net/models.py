@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from gamstats._kernels.coordinates import descend_on_gram, descend_on_rows
 from gamstats.arrays import FloatArray
+from gamstats.families.family import Working
 from gamstats.matrix.cholesky import cholesky
 
 _SWEEPS_BETWEEN_JUMPS = 50
@@ -22,11 +24,19 @@ class Step(NamedTuple):
     size: float
 
 
+class CoupledWorking(Working):
+    """Of a loss that is not a sum over rows: its Hessian is XᵀWX − BBᵀ for B = `coupling`(Xᵀ)."""
+
+    coupling: Callable[[FloatArray], FloatArray]
+
+
 class QuadraticModel:
     """The weights stay as they were when it was made. Columns may be added at the end."""
 
-    def __init__(self, weights: FloatArray) -> None:
+    def __init__(self, at: Working, total: float) -> None:
+        weights, self._total = at.weights / total, total
         self._weights, self._roots = weights, np.sqrt(weights)
+        self._coupling = at.coupling if isinstance(at, CoupledWorking) else None
         self._gram = np.empty((0, 0))
         self._scaled: FloatArray = np.empty((0, len(weights)))
 
@@ -53,7 +63,10 @@ class QuadraticModel:
 
     def _grown(self, columns: FloatArray) -> FloatArray:
         known, count = len(self._gram), len(columns)
-        if not known:
+        if self._coupling is not None and count > known:
+            scaled, shared = columns * self._roots, self._coupling(columns)
+            self._gram = scaled @ scaled.T - shared @ shared.T / self._total
+        elif not known:
             scaled = columns * self._roots
             self._gram = scaled @ scaled.T
         elif count > known:
