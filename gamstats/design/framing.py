@@ -93,9 +93,13 @@ def checked_weights(frame: ModelFrame) -> FloatArray | None:
     if WEIGHTS not in frame.variables:
         return None
     weights = np.ascontiguousarray(number_vector(frame.variables[WEIGHTS], "weights"))
-    if weights.min() < 0:
-        where = frame.snapshot().row_labels(frame.positions[weights < 0])
-        raise GamstatsError(f"weights are negative in {where}. They must be zero or more.")
+    refuse_negative_weights(weights, frame)
     if not weights.any():
         raise GamstatsError("weights are zero in all the rows used, so there is nothing to fit.")
     return weights
+
+
+def refuse_negative_weights(weights: FloatArray, frame: ModelFrame) -> None:
+    if weights.min(initial=0) < 0:
+        where = frame.snapshot().row_labels(frame.positions[weights < 0])
+        raise GamstatsError(f"weights are negative in {where}. They must be zero or more.")

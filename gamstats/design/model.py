@@ -83,13 +83,13 @@ def build_model(
     learner = Learner(_table(data, parsed, lent), lent)
     if "." in parsed.names:
         parsed = parsed.with_columns(learner.table.names, TERM_PENALTIES)
-    plan = _Plan.of(parsed.terms, learner, smoothing, extra)
+    plan = Plan.of(parsed.terms, learner, smoothing, extra)
     if subset is None:
         screen_terms(plan.parametric, plan.expressions, learner.table)
     arguments = _read_arguments(weights, offset, learner, plan.expressions)
     own = {label: node for label, node in plan.expressions.items() if label != OFFSET}
     frame = make_frame(learner, own, arguments, plan.unused, subset, na_action)
-    recipe, blocks = _lay_out(parsed, plan, frame, learner, contrasts, smoothing)
+    recipe, blocks = lay_out(parsed, plan, frame, learner, contrasts, smoothing)
     return ModelData(
         recipe,
         Design(tuple(blocks), frame.n_rows),
@@ -103,7 +103,7 @@ def build_model(
 
 
 @dataclass(frozen=True)
-class _Plan:
+class Plan:
     """What a formula asks of the data. `needed` labels the variables that make columns."""
 
     parametric: list[Term]
@@ -120,7 +120,7 @@ class _Plan:
         learner: Learner,
         smoothing: SmoothSettings | None,
         extra: Iterable[str | Node],
-    ) -> _Plan:
+    ) -> Plan:
         for remark in terms.remarks:
             warn(remark)
         parametric, calls = split_terms(terms, smoothing is not None)
@@ -168,9 +168,9 @@ def _read_arguments(
     return arguments
 
 
-def _lay_out(
+def lay_out(
     formula: Formula,
-    plan: _Plan,
+    plan: Plan,
     frame: ModelFrame,
     learner: Learner,
     contrasts: Any,
@@ -187,7 +187,7 @@ def _lay_out(
     specials: list[SpecialTerm] = []
     for kind, specs in plan.specs.items():
         first = specials[-1].columns.stop if specials else n_columns
-        constant = terms.intercept or any(map(_spans_constant, laid_out))
+        constant = terms.intercept or any(map(spans_constant, laid_out))
         built, more = KINDS[kind].build(
             specs,
             _with_contrasts(variables, choices),
@@ -224,7 +224,7 @@ def _with_contrasts(
     return variables | {label: replace(f, contrast=choices[label]) for label, f in factors.items()}
 
 
-def _spans_constant(term: TermColumns) -> bool:
+def spans_constant(term: TermColumns) -> bool:
     """Whether a term of a model without an intercept is made of factors alone."""
     return all(coding is not None for coding in term.codings)
 

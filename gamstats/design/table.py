@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -77,7 +78,17 @@ def as_table(data: Any, argument: str = "data") -> Table:
         return _from_mapping({name: data[name] for name in data.dtype.names}, argument)
     if isinstance(data, list) and data and all(isinstance(row, Mapping) for row in data):
         return Table(pd.DataFrame(data))
+    if is_dask_frame(data):
+        raise GamstatsError(
+            f"{argument} is a Dask frame, which only lm, glm, gam, bam and their predict take. "
+            "Bring it, or a sample of it, into memory with .compute()."
+        )
     return Table(_from_other_library(data, argument))
+
+
+def is_dask_frame(data: object) -> bool:
+    module = sys.modules.get("dask.dataframe")
+    return module is not None and isinstance(data, module.DataFrame)
 
 
 def _from_mapping(data: Mapping[Any, Any], argument: str) -> Table:

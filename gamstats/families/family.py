@@ -235,11 +235,15 @@ class Family(ABC):
     def log_densities(self, response: Response, eta: FloatArray, scale: float) -> FloatArray:
         """Each row's share of the log-likelihood, weighted as in R; NaN where there is none."""
 
+    def likelihood_size(self, response: Response) -> float:
+        """What the deviance is divided by, for the dispersion in `log_likelihood`."""
+        return float(response.weights.sum())
+
     def log_likelihood(
         self, response: Response, eta: FloatArray, deviance: float, estimate: float | None
     ) -> float:
         """What `logLik` reports. A GAM offers its own `estimate` of the dispersion."""
-        scale = self.scale or estimate or deviance / float(response.weights.sum())
+        scale = self.scale or estimate or deviance / self.likelihood_size(response)
         if scale <= 0:
             return math.inf
         with np.errstate(all="ignore"):

@@ -39,6 +39,9 @@ class Gaussian(PowerFamily):
             values = -(spread + self.deviances(response, eta) / scale) / 2
         return np.where(response.weights > 0, values, 0.0)
 
+    def likelihood_size(self, response: Response) -> float:
+        return response.n_observed
+
     def log_likelihood(
         self, response: Response, eta: FloatArray, deviance: float, estimate: float | None
     ) -> float:

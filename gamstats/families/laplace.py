@@ -79,6 +79,9 @@ class Laplace(RobustFamily):
         constant = math.log(self.tau * (1 - self.tau) / scale)
         return constant - self.deviances(response, eta) / (2 * scale)
 
+    def likelihood_size(self, response: Response) -> float:
+        return response.n_observed
+
     def log_likelihood(
         self, response: Response, eta: FloatArray, deviance: float, estimate: float | None
     ) -> float:

@@ -77,7 +77,7 @@ class OrderedCategorical(LikelihoodFamily):
         remedy = "The ocat family needs an ordered factor, or categories numbered 1, 2, ..., R."
         bad = (y < 0.5) | (y > most + 0.5) | fractional(y)
         raw.refuse(bad, f"are not whole numbers from 1 to {most}", remedy)
-        if len(np.unique(y[raw.weights > 0])) < 2:
+        if raw.is_whole and len(np.unique(y[raw.weights > 0])) < 2:
             raise GamstatsError(
                 f"The response {raw.label} has only one category in the rows used, so there is "
                 "nothing to explain. Include rows of other categories."

@@ -72,12 +72,14 @@ class RawResponse:
     values : (n,) or (n, k) numbers; for a factor, the codes.
     weights : the user's weights, or ones.
     levels : a factor's levels. A logical has none, and arrives as 0 and 1.
+    is_whole : False for one partition's rows, which may well be all alike.
     """
 
     label: str
     values: FloatArray
     weights: FloatArray
     levels: tuple[str, ...] | None = None
+    is_whole: bool = True
 
     def numbers(self, family: str) -> FloatArray:
         """The values, provided that they are one column of numbers."""

@@ -9,6 +9,8 @@ import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.families.exponential import ExponentialFamily
+from gamstats.families.family import Family
+from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
 from gamstats.matrix import Design
@@ -40,17 +42,11 @@ class AdditiveFit(Fit):
             return np.nan
         if self.family.least_squares:
             return self.estimate.deviance / self.estimate.df_residual
-        observed = self.response.weights > 0
-        pearson = np.square(self.pearson_residuals[observed]).sum() / self.estimate.df_residual
+        pearson = self.pearson_squares / self.estimate.df_residual
         return float(pearson / (1 + max(self._mean_skew(), -0.9)))
 
     def _mean_skew(self) -> float:
-        """Fletcher's (2012) correction: the mean of V′(μ)(y − μ)/V(μ)."""
-        if not isinstance(self.family, ExponentialFamily):
-            return 0.0
-        slope = self.family.variance_slopes(self.mu)[0]
-        skews = slope * (self.response.y - self.mu) / self.family.variance(self.mu)
-        return float(skews[self.response.weights > 0].mean())
+        return float(skews(self.family, self.response, self.mu).mean())
 
     @cached_property
     def frequentist_covariance(self) -> FloatArray:
@@ -97,10 +93,13 @@ class AdditiveFit(Fit):
     @cached_property
     def log_likelihood(self) -> float:
         if (given := self.smoothness.smoothing.scale) and self.family.scale is None:
-            densities = self.family.log_densities(self.response, self.eta, given)
-            return float(densities[self.response.weights > 0].sum())
+            return self._log_density_sum(given)
         scale = self.smoothness.scale or self.dispersion
         return self.log_likelihood_at(self.eta, self.estimate.deviance, scale)
+
+    def _log_density_sum(self, scale: float) -> float:
+        densities = self.family.log_densities(self.response, self.eta, scale)
+        return float(densities[self.response.weights > 0].sum())
 
     @property
     def extra_df(self) -> int:
@@ -110,3 +109,11 @@ class AdditiveFit(Fit):
     def likelihood_df(self) -> float:
         edf = self.estimate.edf if self.corrected_edf is None else self.corrected_edf
         return min(float(edf.sum()), len(edf)) + self.extra_df
+
+
+def skews(family: Family, response: Response, mu: FloatArray) -> FloatArray:
+    """V′(μ)(y − μ)/V(μ) for the rows with weight: Fletcher's (2012) correction is its mean."""
+    if not isinstance(family, ExponentialFamily):
+        return np.zeros(1)
+    values = family.variance_slopes(mu)[0] * (response.y - mu) / family.variance(mu)
+    return np.asarray(values[response.weights > 0])

@@ -5,6 +5,7 @@ Everything here is a plain array over the model's kept rows or its columns.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,6 +19,7 @@ from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate, Settings
+from gamstats.fitting.row_figures import RowFigures
 from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.matrix import Dense, Design
 from gamstats.matrix.cholesky import Cholesky
@@ -78,6 +80,31 @@ class Fit:
         if self.irregularity is not None:
             raise irregular(function, self.irregularity)
 
+    @property
+    def in_memory(self) -> bool:
+        """Whether the arrays over the rows are here, and not in the partitions of a Dask frame."""
+        return True
+
+    def sampled(self) -> tuple[Fit, str]:
+        """The fit on rows that can be drawn and, if they are not all, a sentence that says so."""
+        return self, ""
+
+    def by_row(self, function: Callable[[Any], Any]) -> Any:
+        """`function` of the fit, which gives a result for each row; over partitions, lazily."""
+        return function(self)
+
+    @property
+    def figures(self) -> RowFigures:
+        return RowFigures(self.model, self.response, self.mu)
+
+    @property
+    def rows(self) -> Rows:
+        return self.rows_with(self.chunk.design)
+
+    def rows_with(self, design: Design, response: Response | None = None) -> Rows:
+        """The rows, with other columns and perhaps another response."""
+        return LocalRows.of(design, response or self.response, self.model.offset)
+
     @cached_property
     def column_means(self) -> FloatArray:
         return self.design.rmatvec(np.ones(self.design.n_rows)) / self.design.n_rows
@@ -137,6 +164,10 @@ class Fit:
         squares = np.maximum(self.family.deviances(self.response, self.eta), 0)
         return self.family.residual_signs(self.response, self.eta) * np.sqrt(squares)
 
+    def residual_quartiles(self, kind: str) -> FloatArray:
+        """The five quartiles of the "pearson" or "deviance" residuals."""
+        return np.quantile(getattr(self, f"{kind}_residuals"), np.linspace(0, 1, 5))
+
     @property
     def scale_estimated(self) -> bool:
         return self.family.scale is None
@@ -150,8 +181,16 @@ class Fit:
             return np.nan
         if self.family.least_squares:
             return self.estimate.deviance / self.estimate.df_residual
-        squares = (self.working_weights * self.working_residuals**2)[self.working_weights > 0]
-        return float(squares.sum()) / self.estimate.df_residual
+        return self.working_squares / self.estimate.df_residual
+
+    @property
+    def working_squares(self) -> float:
+        weights = self.working_weights
+        return float((weights * self.working_residuals**2)[weights > 0].sum())
+
+    @property
+    def pearson_squares(self) -> float:
+        return float(np.square(self.pearson_residuals[self.response.weights > 0]).sum())
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -250,9 +289,14 @@ class Fit:
             chunk = chunk.take(rows)
         picked = LocalRows.of(chunk.design, chunk.response, chunk.offset)
         start = None if start is None else np.nan_to_num(start)
-        return self._estimate_on(picked, start, check_separation)
+        return self.estimate_on(picked, start, check_separation)
 
-    def _estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
+    def of_submodel(self, design: Design, estimate: Estimate) -> Fit:
+        """Enough of a fit for a refit's per-row numbers; the recipe is still this one's."""
+        model = replace(self.model, design=design)
+        return Fit(self.call, model, self.family, self.response, self.settings, estimate)
+
+    def estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
         return estimate_unpenalized(rows, self.family, self.settings, start, check)
 
     @property

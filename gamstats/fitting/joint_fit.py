@@ -57,10 +57,10 @@ class JointFit(GeneralizedFit):
     def family_of(self, estimate: Estimate) -> Family:
         return estimate.family if isinstance(estimate, JointEstimate) else self.family
 
-    def _estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
+    def estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
         """The deviance is measured from this fit's saturated model, so that differences are LRs."""
         if self.family.orthogonal:
-            return super()._estimate_on(rows, start, check)
+            return super().estimate_on(rows, start, check)
         estimate = estimate_jointly(rows, self.family, self.settings, start, check)
         saturated = saturated_over(rows, self.family, 1.0)
         shift = saturated(self.family, 1.0)[0] - saturated(estimate.family, 1.0)[0]

@@ -26,6 +26,10 @@ class Dense:
             values = np.asfortranarray(values)
         object.__setattr__(self, "values", values)
 
+    def __reduce__(self) -> tuple[type[Dense], tuple[FloatArray]]:
+        # NumPy pickles a slice of rows in C order, and the kernels need whole columns.
+        return Dense, (self.values,)
+
     @property
     def n_rows(self) -> int:
         return int(self.values.shape[0])

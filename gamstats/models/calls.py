@@ -54,7 +54,9 @@ def call_again(
     known = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     for name in changes.keys() - known:
         raise GamstatsError(f"{call.function} has no argument {name!r}.{suggestion(name, known)}")
-    arguments = {"data": frame.snapshot(), **call.arguments, **changes}
+    arguments = {**call.arguments, **changes}
+    if "data" not in arguments:
+        arguments["data"] = frame.snapshot()
     if env := {**frame.env, **(changes.get("env") or {})}:
         arguments["env"] = env
     return function(formula if change is None else formula.update(change), **arguments)

@@ -54,7 +54,7 @@ class ClosedFormGLM(Methods, GeneralizedFit):
     def leverage(self) -> FloatArray:
         raise self._needs_likelihood()
 
-    def _estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
+    def estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
         raise self._needs_likelihood()
 
     def _needs_likelihood(self) -> GamstatsError:

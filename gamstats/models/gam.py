@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from gamstats.design.model import ModelData, build_model
+from gamstats.design.model import ModelData
 from gamstats.design.smooth import SmoothSettings
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.families.family import Family
@@ -24,7 +24,8 @@ from gamstats.inference.gam.heading import printed_gam
 from gamstats.inference.gam.summary import GamSummary, gam_anova, gam_summary
 from gamstats.models.additive import AdditiveMethods
 from gamstats.models.calls import fitter, record
-from gamstats.models.preparation import read_response, rows_of
+from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.preparation import model_of, read_response, rows_of
 from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, Report
 from gamstats.threads import using_threads
@@ -71,6 +72,11 @@ class GAM(AdditiveMethods):
         if freq:
             warn("freq=True is not used: it bears on the Wald tests of a single GAM.")
         return compare_gams([self, *others], test, dispersion)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PartitionedGAM(Partitioned, GAM):
+    """The same, fitted to a Dask frame."""
 
 
 @fitter
@@ -136,7 +142,7 @@ def gam(
     call = record(gam, locals())
     smoothing = _smoothing(one_of("method", method, _METHODS), family, scale, gamma)
     settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
-    model = build_model(
+    model = model_of(
         formula,
         data,
         weights=weights,
@@ -203,7 +209,7 @@ def bam(
     smoothing = _smoothing(one_of("method", method, ("fREML", *_METHODS)), family, scale, gamma)
     settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
     with using_threads(nthreads):
-        model = build_model(
+        model = model_of(
             formula,
             data,
             weights=weights,
@@ -249,4 +255,4 @@ def _fit(
     estimate = with_limits(estimate, family, response)
     for remark in remarks(estimate, model.recipe):
         warn(remark)
-    return GAM(call, model, family, response, settings, estimate)
+    return over_partitions(GAM(call, model, family, response, settings, estimate))

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gamstats.design.model import build_model
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.families.binomial import Binomial
 from gamstats.families.registry import FamilyLike, as_family
@@ -23,7 +22,8 @@ from gamstats.inference.reading.printing import describe_generalized
 from gamstats.models.calls import fitter, record
 from gamstats.models.joint import JointMethods
 from gamstats.models.methods import Methods
-from gamstats.models.preparation import read_response, read_start, rows_of
+from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.preparation import model_of, read_response, read_start, rows_of
 from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, TableReport
 
@@ -55,6 +55,16 @@ class GLM(Methods, GeneralizedFit):
 @dataclass(frozen=True, eq=False, repr=False)
 class JointGLM(JointMethods, GLM):
     """A generalised linear model whose family has estimated parameters, such as `glm_nb`'s."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PartitionedGLM(Partitioned, GLM):
+    """A `GLM` fitted to a Dask frame."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PartitionedJointGLM(Partitioned, JointGLM):
+    """A `JointGLM` fitted to a Dask frame."""
 
 
 @fitter
@@ -120,7 +130,7 @@ def glm(
             f"with solver={solver!r}. Change those, or leave firth out."
         )
     settings = Settings(solver, epsilon, maxit, firth=bool(firth))
-    model = build_model(
+    model = model_of(
         formula,
         data,
         weights=weights,
@@ -143,4 +153,4 @@ def glm(
         kind, estimate = GLM, estimate_unpenalized(rows, family, settings, read_start(start, model))
     for remark in remarks(estimate, model.recipe):
         warn(remark)
-    return kind(call, model, family, response, settings, estimate)
+    return over_partitions(kind(call, model, family, response, settings, estimate))

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gamstats.design.model import build_model
 from gamstats.errors import one_of, warn
 from gamstats.families.gaussian import gaussian
 from gamstats.fitting.estimate import Settings
@@ -18,7 +17,8 @@ from gamstats.inference.anova.sequential import variance_table
 from gamstats.inference.reading.linear_summary import LinearSummary, summarize_linear
 from gamstats.models.calls import fitter, record
 from gamstats.models.methods import Methods
-from gamstats.models.preparation import read_response, rows_of
+from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.preparation import model_of, read_response, rows_of
 from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import AnovaReport
 
@@ -44,6 +44,11 @@ class LM(Methods, LinearFit):
         return variance_table(self)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class PartitionedLM(Partitioned, LM):
+    """The same, fitted to a Dask frame."""
+
+
 @fitter
 def lm(
     formula: str,
@@ -66,7 +71,7 @@ def lm(
         An R formula, such as ``"log(y) ~ group * x"``. It may hold the penalised terms
         ``lasso()``, ``ridge()``, ``group_lasso()``, ``fused()``, ``fused_ridge()`` and
         ``bounded()``.
-    data : DataFrame, Arrow table or dict of arrays
+    data : DataFrame, Arrow table, dict of arrays or Dask DataFrame
         The formula's variables.
     subset, weights, offset : str or array_like, optional
         An R expression over the data's columns, or a value for each row. Weights are inversely
@@ -96,7 +101,7 @@ def lm(
     call = record(lm, locals())
     solver = one_of("solver", "qr" if solver == "irls" else solver, ("qr", "admm"))
     settings, family = Settings(solver, tol=tol), gaussian()
-    model = build_model(
+    model = model_of(
         formula,
         data,
         weights=weights,
@@ -112,4 +117,4 @@ def lm(
     estimate = estimate_unpenalized(rows_of(model, response), family, settings)
     for remark in remarks(estimate, model.recipe):
         warn(remark)
-    return LM(call, model, family, response, settings, estimate)
+    return over_partitions(LM(call, model, family, response, settings, estimate))

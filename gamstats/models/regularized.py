@@ -24,6 +24,7 @@ from gamstats.inference.regularized.summary import (
     summarize_regularized,
 )
 from gamstats.models.additive import AdditiveMethods
+from gamstats.models.partitioned.methods import Partitioned, over_partitions
 from gamstats.models.preparation import read_response, rows_of
 from gamstats.tables.report import Part, Report
 
@@ -73,6 +74,11 @@ class RegularizedModel(AdditiveMethods, RegularizedFit):
         return pd.DataFrame(rows, columns=["term", "criterion", "lambda", "edf", "score"])
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class PartitionedRegularizedModel(Partitioned, RegularizedModel):
+    """The same, fitted to a Dask frame."""
+
+
 def needs_splits(model: ModelData, family: Family) -> bool:
     return bool(model.recipe.regularizers) or isinstance(family, RobustFamily)
 
@@ -102,7 +108,7 @@ def fit_regularized(
     estimate = with_limits(estimate, family, response)
     for remark in remarks(estimate, recipe):
         warn(remark)
-    return RegularizedModel(call, model, family, response, settings, estimate)
+    return over_partitions(RegularizedModel(call, model, family, response, settings, estimate))
 
 
 def _check_arguments(call: Call, family: Family, smoothing: Smoothing | None) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from gamstats.errors import GamstatsError, listed, suggestion
+from gamstats.errors import GamstatsError, listed, suggestion, warn
 from gamstats.fitting.fit import Fit
 from gamstats.plots.panel import Limits
 
@@ -17,7 +17,10 @@ def require_fit(fit: object, plot: str) -> Fit:
         raise GamstatsError(
             f"{plot} is not defined for a {type(fit).__name__}. Give it a fit by lm, glm or gam."
         )
-    return fit
+    shown, note = fit.sampled()
+    if note:
+        warn(f"{note} Counts and summaries in {plot} are of the sample.")
+    return shown
 
 
 def number(argument: str, value: Any, least: float = -math.inf) -> float:

@@ -21,7 +21,7 @@ from gamstats.threads import parallel_map
 Sums = tuple[Any, ...]
 
 # Large enough that Python's overhead is slight, small enough that row vectors stay in cache.
-_CHUNK_ROWS = 1 << 15
+CHUNK_ROWS = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,10 +103,10 @@ class LocalRows(Rows):
     @classmethod
     def of(cls, design: Design, response: Response, offset: FloatArray | None = None) -> LocalRows:
         whole, n = Chunk(design, response, offset), design.n_rows
-        if n < _CHUNK_ROWS // 2:
+        if n < CHUNK_ROWS // 2:
             return cls([whole])
         # Each chunk fills a Gram matrix of its own, which must not cost more than its rows do.
-        size = max(_CHUNK_ROWS, design.gram_size // 4)
+        size = max(CHUNK_ROWS, design.gram_size // 4)
         count = 1 if size > 4 * n else 2 * -(-n // (2 * size))
         edges = [n * k // count for k in range(count + 1)]
         return cls([whole.take(slice(*pair)) for pair in pairwise(edges)])

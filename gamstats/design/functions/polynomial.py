@@ -35,7 +35,9 @@ def _apply_poly(state: State, *arguments: object) -> Numeric:
     columns = _columns(arguments[: state["n_arguments"]])
     if len(columns) != len(recurrences):
         raise GamstatsError(f"The model was fitted to {len(recurrences)} variable(s) here.")
-    bases = [_basis(x, degree, known) for x, known in zip(columns, recurrences, strict=True)]
+    bases = [
+        orthogonal_basis(x, degree, known) for x, known in zip(columns, recurrences, strict=True)
+    ]
     if len(bases) == 1:
         return Numeric(bases[0].T, tuple(str(power + 1) for power in range(degree)))
     powers = list(_powers(len(bases), degree))[1:]
@@ -86,7 +88,7 @@ def _recurrence(x: FloatArray, degree: int) -> State:
     return {"centre": centre, "spread": spread, "first": len(x) ** -0.5, "a": a, "b": b}
 
 
-def _basis(x: FloatArray, degree: int, recurrence: State | None) -> FloatArray:
+def orthogonal_basis(x: FloatArray, degree: int, recurrence: State | None) -> FloatArray:
     """(degree, n): the polynomials of degrees 1 and up."""
     if recurrence is None:
         return np.array([x**power for power in range(1, degree + 1)])

@@ -10,9 +10,10 @@ import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import listed, warn
+from gamstats.families.family import Family
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.additive import AdditiveFit
-from gamstats.fitting.estimate import Estimate
+from gamstats.fitting.estimate import Estimate, Settings
 from gamstats.fitting.fit import Fit, irregular
 from gamstats.fitting.regularized.estimate import RegularizedEstimate, set_up, unshifted
 from gamstats.matrix import Design
@@ -62,14 +63,8 @@ class RegularizedFit(AdditiveFit):
         ones = Design.of_array(np.ones((n, 1))) if constant else Design((), n)
         if not self.is_robust:
             return Fit.refit(self, design=ones).deviance
-        problem = Problem(LocalRows.of(ones, self.response, self.model.offset), self.family)
-        if not constant:
-            return problem.linearize(np.empty(0)).deviance
-        middle = np.median(self.chunk.without_offset(self.response.y), keepdims=True)
-        stack = Stack.of((), (), 1)
-        start = State.cold(problem.linearize(middle), stack)
-        with np.errstate(all="ignore"):
-            return solve_robust(problem, stack, start, self.settings.control).at.deviance
+        middle = float(np.median(self.chunk.without_offset(self.response.y)))
+        return robust_null_deviance(self.rows_with(ones), self.family, middle, self.settings)
 
     @property
     def df_null(self) -> int:
@@ -86,7 +81,7 @@ class RegularizedFit(AdditiveFit):
             return super().dispersion
         if self.estimate.df_residual < 1e-6:
             return np.nan
-        return Problem(self._rows, self.family).linearize(self.estimate.beta).squares / (
+        return Problem(self.rows, self.family).linearize(self.estimate.beta).squares / (
             self.estimate.df_residual
         )
 
@@ -106,7 +101,7 @@ class RegularizedFit(AdditiveFit):
         return self.working_weights * Fit.unscaled_variances(self, self.chunk.design)
 
     @property
-    def _rows(self) -> Rows:
+    def rows(self) -> Rows:
         return LocalRows.of(self.design, self.response, self.model.offset)
 
     def bootstrap_covariance(self, count: int, seed: int) -> FloatArray:
@@ -137,7 +132,7 @@ class RegularizedFit(AdditiveFit):
             for s in recipe.smooths
         ]
         arguments = (self.family, spans, recipe.regularizers, recipe.intercept, None)
-        model, _, rho, shifts = set_up(self._rows, *arguments)
+        model, _, rho, shifts = set_up(self.rows, *arguments)
         stack = replace(model.stack(), strengths=tuple(o.strength for o in estimate.outcomes))
         problem, control = model.problem(self.family, rho), Control(1e-5)
         beta = np.linalg.lstsq(model.transform, unshifted(estimate.beta, -shifts), rcond=1e-300)[0]
@@ -145,3 +140,14 @@ class RegularizedFit(AdditiveFit):
         numbers = with_progress(range(count), "Bootstrap", count)
         fits = (solve_robust(problem, stack, start, control, (seed, number)) for number in numbers)
         return [unshifted(model.transform @ fit.beta, shifts) for fit in fits if fit.converged]
+
+
+def robust_null_deviance(rows: Rows, family: Family, middle: float, settings: Settings) -> float:
+    """The loss of rows that have a constant for their only column, or none."""
+    problem = Problem(rows, family)
+    if not rows.n_columns:
+        return problem.linearize(np.empty(0)).deviance
+    stack = Stack.of((), (), 1)
+    start = State.cold(problem.linearize(np.array([middle])), stack)
+    with np.errstate(all="ignore"):
+        return solve_robust(problem, stack, start, settings.control).at.deviance

@@ -56,20 +56,42 @@ def difference_in_data(fits: Sequence[Fit | LikelihoodFit]) -> str | None:
             return (
                 f"Model 1 uses {ours.n_rows} rows and model {number} uses {theirs.n_rows}. {remedy}"
             )
-        same_table = len(ours.data) == len(theirs.data)
-        if same_table and not (
-            ours.index.equals(theirs.index) or (ours.positions == theirs.positions).all()
-        ):
+        rows, response, weights = _agreement(first, fit)
+        if not rows:
             return f"Models 1 and {number} use different rows of the data. {remedy}"
-        if not np.allclose(first.response.y, fit.response.y, rtol=1e-12, atol=0):
+        if not response:
             labels = dict.fromkeys(str(each.recipe.response_label) for each in (first, fit))
             return (
                 f"Models 1 and {number} have different responses ({' and '.join(labels)}). "
                 "Fit all to the same response on the same rows."
             )
-        if not np.allclose(first.response.weights, fit.response.weights, rtol=1e-12, atol=0):
+        if not weights:
             return f"Models 1 and {number} have different weights. Give all the same."
     return None
+
+
+def _agreement(first: Fit | LikelihoodFit, second: Fit | LikelihoodFit) -> tuple[bool, bool, bool]:
+    """Whether fits to as many rows have the same rows, the same response and the same weights."""
+    if (
+        isinstance(first, Fit)
+        and isinstance(second, Fit)
+        and not (first.in_memory and second.in_memory)
+    ):
+        a, b = first.figures, second.figures
+        close = np.isclose(a.checksums, b.checksums, rtol=1e-11, atol=0)
+        same_rows = a.table_rows != b.table_rows or a.position_sum == b.position_sum
+        return same_rows, bool(close[:3].all()), bool(close[3:].all())
+    ours, theirs = first.model.frame, second.model.frame
+    same_rows = len(ours.data) != len(theirs.data) or (
+        ours.index.equals(theirs.index) or bool((ours.positions == theirs.positions).all())
+    )
+    if not same_rows:
+        return False, False, False
+    return (
+        True,
+        np.allclose(first.response.y, second.response.y, rtol=1e-12, atol=0),
+        np.allclose(first.response.weights, second.response.weights, rtol=1e-12, atol=0),
+    )
 
 
 def refuse_incomparable(fits: Sequence[Fit]) -> None:
@@ -92,6 +114,23 @@ def is_nested(small: Fit, large: Fit) -> bool:
         return False
     if small.recipe.specials or large.recipe.specials:
         return set(small.recipe.inputs) <= set(large.recipe.inputs)
+    if not (small.in_memory and large.in_memory):
+        return _is_nested_on_sample(small, large.sampled()[0])
     target = small.eta if large.model.offset is None else small.eta - large.model.offset
     weights = large.response.weights
     return unexplained(large.design, target, weights) <= 1e-16 * float(weights @ small.eta**2)
+
+
+def _is_nested_on_sample(small: Fit, large: Fit) -> bool:
+    """For Dask frames. The answer decides only whether a table comes with a warning."""
+    data = large.model.frame.columns(large.model.frame.snapshot().names)
+    try:
+        new = small.recipe.replay(data)
+    except GamstatsError:  # It has a variable that the large model lacks.
+        return False
+    if new.complete is not None:
+        return False
+    eta = new.design.matvec(small.estimate.beta) + (0.0 if new.offset is None else new.offset)
+    weights = large.response.weights
+    target = large.chunk.without_offset(eta)
+    return unexplained(large.design, target, weights) <= 1e-16 * float(weights @ eta**2)

@@ -102,7 +102,7 @@ def _deviance_frame(fit: Fit, hypotheses: dict[str, _Hypothesis], test: str) -> 
 
 
 def _f_frame(fit: Fit, labels: list[str], changes: FloatArray, df: FloatArray) -> pd.DataFrame:
-    df_residual, error = fit.estimate.df_residual, np.square(fit.pearson_residuals).sum()
+    df_residual, error = fit.estimate.df_residual, fit.pearson_squares
     ratios = np.append(changes / df / (error / (df_residual or math.nan)), np.nan)
     df = np.append(df, df_residual)
     columns = {"Sum Sq": np.append(changes, error), "Df": df, "F value": ratios}

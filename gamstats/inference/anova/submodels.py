@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
@@ -16,7 +16,7 @@ from gamstats.fitting.fit import Fit
 from gamstats.matrix.cholesky import Cholesky, cholesky
 from gamstats.matrix.design import Design
 from gamstats.solvers.rank import independent_columns, triangle
-from gamstats.solvers.rows import Chunk, LocalRows
+from gamstats.solvers.rows import Chunk
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,7 @@ class Submodel:
 def as_fit(fit: Fit, design: Design, model: Submodel) -> Fit:
     """Enough of a fit for the submodel's per-row numbers; the recipe is still that of `fit`."""
     assert model.estimate is not None
-    data = replace(fit.model, design=design.select(model.columns))
-    return Fit(fit.call, data, fit.family, fit.response, fit.settings, model.estimate)
+    return fit.of_submodel(design.select(model.columns), model.estimate)
 
 
 class Submodels(Protocol):
@@ -71,8 +70,7 @@ def submodels_of(
         upper[:p, :p], upper[:p, p] = factor.upper, factor.upper @ estimate.beta
         upper[p, p] = np.sqrt(estimate.deviance)
     else:
-        rows = LocalRows.of(whole, response or fit.response, fit.model.offset)
-        upper = triangle(rows, _weighted_response)
+        upper = triangle(fit.rows_with(whole, response), _weighted_response)
     return Projections(upper, fit.settings.tol)
 
 

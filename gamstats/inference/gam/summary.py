@@ -209,7 +209,6 @@ def gam_anova(fit: AdditiveFit, dispersion: float | None, freq: bool) -> GamAnov
 
 
 def _adjusted_r_squared(fit: AdditiveFit) -> float:
-    y, root = fit.response.y, np.sqrt(fit.response.weights)
-    total = float(np.var(root * (y - fit.response.mean))) * fit.estimate.df_residual
-    left = float(np.var(root * (y - fit.mu))) * (fit.estimate.n_observed - 1)
+    about_mean, about_fit = fit.figures.weighted_variances
+    total, left = about_mean * fit.estimate.df_residual, about_fit * (fit.estimate.n_observed - 1)
     return 1 - left / total if total > 0 and not fit.family.categories else math.nan

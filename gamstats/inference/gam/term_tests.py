@@ -66,7 +66,7 @@ class TermTests:
 
     def _smooth(self, smooth: Smooth) -> SmoothTest:
         estimate, own = self.fit.estimate, smooth.columns
-        if not 0 < self.scale < math.inf or not np.ptp(self.fit.response.y):
+        if not 0 < self.scale < math.inf or not self.fit.figures.response_varies:
             return UNTESTED
         if smooth.null_space_dimension:
             covariance = estimate.cov_unscaled[own, own] * self.scale

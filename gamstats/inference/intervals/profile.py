@@ -11,10 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError, listed, warn
+from gamstats.families.family import Family
 from gamstats.fitting.fit import Fit
 from gamstats.progress import with_progress
+from gamstats.solvers.rows import Chunk, Sums
 
 _MOST_STEPS = 80
 # A profile that is still under the cut-off this many first steps away has levelled off.
@@ -49,8 +51,7 @@ class _Profile:
         estimate = fit.estimate
         self.fit, self.column, self.side = fit, column, side
         self.others = estimate.kept[estimate.kept != column]
-        self.design = fit.chunk.design.select(self.others)
-        self.x = fit.design.select(np.array([column])).to_array()[:, 0]
+        self.rows = fit.rows
         covariances = estimate.cov_unscaled[column]
         self.drift = side * covariances[self.others] / covariances[column]
         self.last = 0.0, estimate.beta[self.others]
@@ -63,8 +64,11 @@ class _Profile:
                 return self.side * math.inf
             # The estimate and its standard error mean nothing, so the search starts from zero.
             to_zero = -self.side * self.fit.estimate.beta[self.column]
-            step = to_zero if to_zero > 0 else 1 / float(np.abs(self.x).max())
+            step = to_zero if to_zero > 0 else 1 / self._largest_value()
         return self._at(self._distance(cutoff, step))
+
+    def _largest_value(self) -> float:
+        return float(self.rows.total(_largest, self.column, combine=max)[0])
 
     def _at(self, distance: float) -> float:
         return float(self.fit.estimate.beta[self.column] + self.side * distance)
@@ -93,22 +97,42 @@ class _Profile:
 
     def _evaluate(self, distance: float) -> tuple[float, float, bool]:
         """z, its slope, and whether the refit converged."""
-        fit, held = self.fit, self.x * self._at(distance)
-        offset = held if fit.model.offset is None else held + fit.model.offset
+        fit, value = self.fit, self._at(distance)
         start = self.last[1] + (distance - self.last[0]) * self.drift
         try:
             warm = fit.estimate.separation is None
-            refit = fit.refit(self.others, offset=offset, start=start if warm else None)
+            held = self.rows.mapped(_holding, self.others, self.column, value)
+            refit = fit.estimate_on(held, np.nan_to_num(start) if warm else None, False)
         except GamstatsError:  # No coefficients keep every mean in the family's range.
             return math.inf, math.nan, True
         if not math.isfinite(refit.deviance):
             return math.inf, math.nan, True
         self.last = distance, refit.beta
         z = math.sqrt(max(refit.deviance - fit.estimate.deviance, 0) / fit.dispersion)
-        eta = self.design.matvec(refit.beta) + offset
-        score = fit.family_of(refit).working(fit.response, eta).score
-        rise = -self.side * float(self.x @ score) / fit.dispersion
+        beta = np.zeros(self.rows.n_columns)
+        beta[self.others], beta[self.column] = refit.beta, value
+        score = self.rows.total(_score, fit.family_of(refit), beta, self.column)[0]
+        rise = -self.side * score / fit.dispersion
         return z, rise / z if z else math.nan, refit.converged
+
+
+def _column(chunk: Chunk, column: int) -> FloatArray:
+    return chunk.design.select(np.array([column])).to_array()[:, 0]
+
+
+def _largest(chunk: Chunk, column: int) -> Sums:
+    return (float(np.abs(_column(chunk, column)).max()),)
+
+
+def _holding(chunk: Chunk, others: IntArray, column: int, value: float) -> Chunk:
+    held = value * _column(chunk, column)
+    offset = held if chunk.offset is None else held + chunk.offset
+    return Chunk(chunk.design.select(others), chunk.response, offset)
+
+
+def _score(chunk: Chunk, family: Family, beta: FloatArray, column: int) -> Sums:
+    scores = family.working(chunk.response, chunk.predictor(beta)).score
+    return (float(_column(chunk, column) @ scores),)
 
 
 def _escapes(fit: Fit, column: int, side: int) -> bool:

@@ -100,9 +100,9 @@ class GeneralizedSummary(Summary):
         ]
 
     def _residual_part(self) -> Part:
+        if self.df_residual > 5 or not self.fit.in_memory:
+            return quartile_table(self.fit, "deviance", gap=2)
         residuals = self.fit.deviance_residuals
-        if self.df_residual > 5:
-            return quartile_table(residuals, gap=2)
         if self.df_residual > 0:
             return vector_table(row_names(self.fit), zapsmall(residuals, 5), 4, gap=2)
         return _zeros(len(residuals))

@@ -22,7 +22,7 @@ from gamstats.tables.report import Part
 
 
 def summarize_linear(fit: Fit, correlation: bool = False, vcov: Any = None) -> LinearSummary:
-    if fit.dispersion < 1e-30 * float(np.mean(fit.response.weights * fit.mu**2)):
+    if fit.dispersion < 1e-30 * fit.figures.fitted_square:
         warn("The fit is essentially perfect, so its standard errors and tests are unreliable.")
     covariance, df = chosen_covariance(fit, vcov), fit.estimate.df_residual
     return LinearSummary(fit, covariance, df, vcov is not None, correlation)
@@ -73,10 +73,7 @@ class LinearSummary(Summary):
 
     @cached_property
     def _explained(self) -> float:
-        fit, weights = self.fit, self.fit.response.weights
-        fitted = fit.mu if fit.model.offset is None else fit.mu - fit.model.offset
-        centre = np.average(fitted, weights=weights) if fit.recipe.intercept else 0.0
-        return float(weights @ (fitted - centre) ** 2)
+        return self.fit.figures.explained
 
     def describe(self) -> list[Part]:
         sigma = format_number(signif(self.sigma, 4), na="NaN")
@@ -97,12 +94,11 @@ class LinearSummary(Summary):
         ]
 
     def _residual_parts(self) -> list[Part]:
-        residuals = self.fit.pearson_residuals
-        title = "Weighted " * bool(np.ptp(self.fit.response.weights)) + "Residuals:"
-        if self.test_df > 5:
-            return [title, quartile_table(residuals, gap=1)]
+        title = "Weighted " * self.fit.figures.weights_vary + "Residuals:"
+        if self.test_df > 5 or not self.fit.in_memory:
+            return [title, quartile_table(self.fit, "pearson", gap=1)]
         if self.test_df > 0:
-            return [title, vector_table(row_names(self.fit), residuals, 4)]
+            return [title, vector_table(row_names(self.fit), self.fit.pearson_residuals, 4)]
         rank = self.fit.estimate.rank
         return [title, f"ALL {rank} residuals are 0: no residual degrees of freedom!"]
 

@@ -104,8 +104,9 @@ def wald_frame(
     return pd.DataFrame(values, list(names), columns)
 
 
-def quartile_table(residuals: FloatArray, gap: int) -> Table:
-    quartiles = np.quantile(residuals, np.linspace(0, 1, 5))
+def quartile_table(fit: Fit, kind: str, gap: int) -> Table:
+    """Of the kind of residuals, "pearson" or "deviance", that the fit's summary shows."""
+    quartiles = fit.residual_quartiles(kind)
     return vector_table(QUARTILES, zapsmall(quartiles, 5), 4, gap=gap)
 
 

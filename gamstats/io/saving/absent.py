@@ -6,6 +6,18 @@ from typing import Any, NoReturn
 
 from gamstats.errors import GamstatsError
 
+#: The names of the rows of a Dask frame: where they cannot be had in memory, and at all.
+IN_PARTITIONS, DETACHED = "(partitions)", "(detached)"
+_OF_ROWS = {
+    None: "This needs the model's rows, and the fit was saved with data=False. It can print, "
+    "summarise and predict for newdata. For the rest, save the fit with its data.",
+    IN_PARTITIONS: "This needs all the model's rows in memory, and they are in the partitions of "
+    "a Dask frame. Refit on rows that fit in memory, as in "
+    "fit.update(data=data.sample(frac=0.01).compute()).",
+    DETACHED: "This needs the Dask frame that the model was fitted to, which a saved or pickled "
+    "fit does not hold. Give the rows as newdata, or refit with fit.update(data=...).",
+}
+
 
 class Absent:
     """Refuses every use, with the remedy. `name` is an entry of `env`, or None for the rows."""
@@ -22,11 +34,8 @@ class Absent:
         self._refuse()
 
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
-        if self.absent_name is None:
-            raise GamstatsError(
-                "This needs the model's rows, and the fit was saved with data=False. It can print, "
-                "summarise and predict for newdata. For the rest, save the fit with its data."
-            )
+        if self.absent_name in _OF_ROWS:
+            raise GamstatsError(_OF_ROWS[self.absent_name])
         raise GamstatsError(
             f"This needs your own {self.absent_name!r}, which a saved fit cannot hold. "
             f"Supply it again: load(path, env={{{self.absent_name!r}: ...}})."

@@ -100,3 +100,16 @@ def add_caption(figure: Figure, caption: str) -> None:
         size = points_of("medium")
         figure.suptitle(wrapped(caption, figure.get_figwidth() * 68, size, 2), size=size, **PLAIN)
         lend_glyphs(figure.texts[-1])
+
+
+def add_footnote(drawn: Any, note: str) -> None:
+    """Write under a Figure, an Axes, or each of several."""
+    from matplotlib.figure import Figure
+
+    if isinstance(drawn, list | tuple):
+        for each in drawn:
+            add_footnote(each, note)
+    elif note and isinstance(drawn, Figure):
+        drawn.supxlabel(note, size=points_of("small"), **PLAIN)
+    elif note:
+        drawn.set_xlabel(f"{drawn.get_xlabel()}\n{note}")

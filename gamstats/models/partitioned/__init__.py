@@ -1,0 +1,1 @@
+"""Fits to Dask frames. They are the usual fits, but for where their rows are."""

@@ -1,0 +1,164 @@
+"""The numbers of a fit to a Dask frame: each that needs the rows is a sum over partitions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gamstats.arrays import FloatArray, IntArray
+from gamstats.families.response import Response
+from gamstats.families.robust import RobustFamily
+from gamstats.fitting.additive import AdditiveFit
+from gamstats.fitting.estimate import Estimate
+from gamstats.fitting.fit import Fit
+from gamstats.fitting.regularized.fit import robust_null_deviance
+from gamstats.matrix import Design
+from gamstats.models.partitioned.outlines import ELSEWHERE, DesignOutline, Tether
+from gamstats.models.partitioned.totals import (
+    Totals,
+    log_density_sum,
+    log_likelihood_of,
+    null_model,
+    working_products,
+    working_squares_of,
+)
+from gamstats.solvers.problem import Problem
+from gamstats.solvers.residual_order import RowResiduals
+from gamstats.solvers.rows import Rows
+
+#: Cached properties that are worked out with the fit, so that they outlive the cluster.
+SETTLED = ("dispersion", "log_likelihood", "null_deviance", "null_directions")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PartitionedFit(Fit):
+    """`settled` has the values of `SETTLED`."""
+
+    totals: Totals
+    settled: dict[str, Any]
+    tether: Tether
+
+    @property
+    def in_memory(self) -> bool:
+        return False
+
+    @property
+    def rows(self) -> Rows:
+        return self.tether.rows
+
+    @property
+    def figures(self) -> Any:
+        return self.totals
+
+    def residual_quartiles(self, kind: str) -> FloatArray:
+        return self.totals.residual_quartiles
+
+    @cached_property
+    def column_means(self) -> FloatArray:
+        return self.totals.column_means
+
+    @property
+    def working_squares(self) -> float:
+        return self.totals.working_squares
+
+    @property
+    def pearson_squares(self) -> float:
+        return self.totals.pearson_squares
+
+    def _mean_skew(self) -> float:
+        return self.totals.mean_skew
+
+    @cached_property
+    def dispersion(self) -> float:
+        return float(self.settled["dispersion"] if self.settled else super().dispersion)
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        return float(self.settled["log_likelihood"] if self.settled else super().log_likelihood)
+
+    @cached_property
+    def eta(self) -> FloatArray:
+        return ELSEWHERE  # type: ignore[no-any-return]
+
+    def log_likelihood_at(
+        self, eta: FloatArray, deviance: float, scale: float | None = None
+    ) -> float:
+        if eta is not self.eta:
+            ELSEWHERE()
+        return log_likelihood_of(self.rows, self.family, self.estimate.beta, deviance, scale)
+
+    def _log_density_sum(self, scale: float) -> float:
+        return float(self.rows.total(log_density_sum, self.family, self.estimate.beta, scale)[0])
+
+    @cached_property
+    def null_deviance(self) -> float:
+        if self.settled:
+            return float(self.settled["null_deviance"])
+        to_mean = isinstance(self, AdditiveFit) and not self.irregularity and self._null_is_mean
+        constant, with_offset = self.recipe.intercept or to_mean, not to_mean
+        rows = self.rows.mapped(null_model, constant, with_offset)
+        with np.errstate(all="ignore"):
+            if isinstance(self.family, RobustFamily):
+                middle = RowResiduals(rows, self.family, np.zeros(rows.n_columns)).quantile(0.5)
+                return robust_null_deviance(rows, self.family, middle, self.settings)
+            by_mean = self.family.mean_is_estimate and not self.settings.firth
+            if constant and by_mean and not (with_offset and self.model.offset is not None):
+                level = self.family.link.linkfun(np.array([self.totals.mean_response]))
+                if np.isfinite(deviance := Problem(rows, self.family).linearize(level).deviance):
+                    return deviance
+        return self.estimate_on(rows, None, False).deviance
+
+    @cached_property
+    def null_directions(self) -> FloatArray:
+        if self.settled:
+            return np.asarray(self.settled["null_directions"])
+        estimate = self.given_parameters.estimate
+        aliased = np.flatnonzero(np.isnan(estimate.coefficients))
+        directions = np.zeros((len(aliased), len(estimate.beta)))
+        if not len(aliased):
+            return directions.T
+        directions[np.arange(len(aliased)), aliased] = 1
+        for _ in range(3):  # Later passes remove the rounding of the first.
+            moved, squares, weight = working_products(self.rows, self.family, estimate, directions)
+            directions = directions - moved @ estimate.cov_unscaled
+        sizes = (np.abs(directions) * np.sqrt(squares / weight)).max(axis=1)
+        return np.asarray(directions.T / np.where(sizes > 0, sizes, 1.0))
+
+    def rows_with(self, design: Design, response: Response | None = None) -> Rows:
+        if response is not None or not isinstance(design, DesignOutline):
+            return ELSEWHERE()  # type: ignore[no-any-return]
+        return self.rows.select(design.columns)
+
+    def refit(
+        self,
+        columns: IntArray | None = None,
+        *,
+        design: Design | None = None,
+        response: Response | None = None,
+        offset: FloatArray | None = None,
+        rows: IntArray | None = None,
+        start: FloatArray | None = None,
+        check_separation: bool = False,
+    ) -> Estimate:
+        """Only the columns can be changed."""
+        self.require_regular("A refit without the penalties and loss")
+        if offset is not None or rows is not None:
+            ELSEWHERE()
+        design = self.design if design is None else design
+        design = design if columns is None else design.select(np.asarray(columns, dtype=np.intp))
+        start = None if start is None else np.nan_to_num(start)
+        return self.estimate_on(self.rows_with(design, response), start, check_separation)
+
+    def of_submodel(self, design: Design, estimate: Estimate) -> Fit:
+        """For the dispersion and likelihood of a refit."""
+        rows = self.rows_with(design)
+        sums = working_squares_of(rows, self.family, estimate)
+        totals, model = (
+            replace(self.totals, working_squares=sums),
+            replace(self.model, design=design),
+        )
+        given = (self.call, model, self.family, ELSEWHERE, self.settings, estimate)
+        return PartitionedFit(*given, totals, {}, Tether(rows, self.tether.source))

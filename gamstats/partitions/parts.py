@@ -1,0 +1,147 @@
+"""A value for each partition, kept where it was computed, and pure functions over those values.
+
+On a cluster each value is a future. The scheduler remembers the calls that made it, so it makes
+a lost one again; and it knows the size of each, so a full worker spills some to disk.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import uuid
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gamstats.errors import GamstatsError, collected_warnings
+from gamstats.extras import import_extra
+from gamstats.threads import parallel_map, serial_blas, using_threads
+
+#: The most results that any one task, or the client, receives at once.
+FAN_IN = 32
+
+
+class Box:
+    """Hides a value from Dask's search for tasks in containers, and tells it the value's size."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __sizeof__(self) -> int:
+        return _array_bytes(self.value, set())
+
+
+def _array_bytes(value: Any, seen: set[int]) -> int:
+    if id(value) in seen:
+        return 0
+    seen.add(id(value))
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if dataclasses.is_dataclass(value):
+        value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    items = value.values() if isinstance(value, dict) else value
+    is_container = isinstance(value, dict | list | tuple)
+    return sum(_array_bytes(item, seen) for item in items) if is_container else 0
+
+
+class Job:
+    """`function(*values, *args)` as a task on boxes. Dask supplies the parallelism."""
+
+    def __init__(self, function: Callable[..., Any], *args: Any) -> None:
+        self.function, self.args = function, args
+        self.__name__ = "gamstats" + getattr(function, "func", function).__name__
+
+    def __call__(self, *boxes: Any) -> Box:
+        values = [box.value if isinstance(box, Box) else box for box in boxes]
+        with using_threads(1), serial_blas, np.errstate(all="ignore"), collected_warnings():
+            return Box(self.function(*values, *self.args))
+
+    def new_key(self) -> str:
+        return f"{self.__name__}-{uuid.uuid4().hex}"
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Parts:
+    """`items` are futures of boxes on the cluster of `client` or, if that is None, boxes."""
+
+    client: Any
+    items: Sequence[Any]
+
+    def map(self, function: Callable[..., Any], *args: Any, beside: Parts | None = None) -> Parts:
+        """`function(value, *args)` of each value, or `function(value, its partner, *args)`."""
+        columns = [self.items] if beside is None else [self.items, beside.items]
+        return self._started(Job(function, *args), zip(*columns, strict=True))
+
+    def merged(self, combine: Callable[[Any, Any], Any], most: int = 1) -> Parts:
+        """Combine neighbours, always in the same order, until at most `most` values are left."""
+        parts = self
+        while len(items := parts.items) > most:
+            groups = (items[first : first + FAN_IN] for first in range(0, len(items), FAN_IN))
+            parts = self._started(Job(functools.partial(_fold, combine)), groups)
+        return parts
+
+    def reduce(self, combine: Callable[[Any, Any], Any]) -> Any:
+        """All the values combined, on the client."""
+        return functools.reduce(combine, self.merged(combine, FAN_IN).values())
+
+    def values(self) -> list[Any]:
+        if self.client is None:
+            return [box.value for box in self.items]
+        distributed = import_extra("distributed", "dask", "Fitting on a cluster")
+        try:
+            return [box.value for box in self.client.gather(list(self.items))]
+        except distributed.KilledWorker as error:
+            raise GamstatsError(
+                "The workers keep dying on one partition, most likely for lack of memory. Make "
+                "the partitions smaller with data.repartition(), or give the workers more memory."
+            ) from error
+
+    def where(self, wanted: Iterable[object]) -> Parts:
+        return Parts(self.client, [i for i, keep in zip(self.items, wanted, strict=True) if keep])
+
+    def _started(self, job: Job, calls: Iterable[Sequence[Any]]) -> Parts:
+        if self.client is None:
+            return Parts(None, list(parallel_map(lambda call: job(*call), list(calls))))
+        if self.client.status != "running":
+            raise GamstatsError(
+                "This needs the model's rows, and the cluster that held them is closed. "
+                "Start another, and refit with fit.update()."
+            )
+        futures = [self.client.submit(job, *call, key=job.new_key()) for call in calls]
+        return Parts(self.client, futures)
+
+
+def _fold(combine: Callable[[Any, Any], Any], *values: Any) -> Any:
+    return functools.reduce(combine, values)
+
+
+class Partitions:
+    """A Dask frame's partitions, which are read afresh for each pass and never kept."""
+
+    def __init__(self, frame: Any) -> None:
+        self._dask = import_extra("dask", "dask", "Fitting to a Dask frame")
+        owner = getattr(self._dask.base.get_scheduler(collections=[frame]), "__self__", None)
+        self.client = owner if hasattr(owner, "gather") else None
+        self._delayed = frame.to_delayed()
+
+    def map(self, function: Callable[..., Any], *args: Any) -> Parts:
+        """`function(pandas frame, its number, *args)` of each partition."""
+        job = Job(_naming_partition, function, args)
+        task = self._dask.delayed(job, name=job.new_key(), traverse=False)
+        tasks = [
+            task(part, number, dask_key_name=job.new_key())
+            for number, part in enumerate(self._delayed)
+        ]
+        if self.client is None:
+            return Parts(None, self._dask.compute(*tasks))
+        return Parts(self.client, self.client.compute(tasks))
+
+
+def _naming_partition(
+    frame: Any, number: int, function: Callable[..., Any], args: tuple[Any, ...]
+) -> Any:
+    try:
+        return function(frame, number, *args)
+    except GamstatsError as error:
+        raise GamstatsError(f"In partition {number}: {error}") from None

@@ -1,0 +1,81 @@
+"""The solvers' rows, when each partition holds a list of chunks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from gamstats.partitions.parts import Parts
+from gamstats.solvers.rows import Chunk, Rows, Sums, add
+
+
+class PartitionRows(Rows):
+    """Only a job's arguments and its sums travel. Partitions without rows are left out."""
+
+    def __init__(self, parts: Parts) -> None:
+        counts = np.array(parts.map(_counts).values())
+        self.parts = parts.where(counts[:, 0])
+        self.n_rows, self.n_observed = counts.sum(axis=0).tolist()
+        first = Parts(parts.client, self.parts.items[:1])
+        self.template = first.map(_first_row).values()[0]
+
+    def total(
+        self, job: Callable[..., Sums], *args: Any, combine: Callable[[Sums, Sums], Sums] = add
+    ) -> Sums:
+        sums: Sums = self.parts.map(_total, job, args, combine).reduce(combine)
+        return sums
+
+    def advance(
+        self, job: Callable[..., tuple[Any, Sums]], states: Any, *args: Any
+    ) -> tuple[Any, Sums]:
+        if states is None:
+            states = self.parts.map(_no_states)
+        states = self.parts.map(_advance, job, args, beside=states)
+        return states, states.map(_sums).reduce(add)
+
+    def mapped(self, change: Callable[..., Chunk], *args: Any) -> Rows:
+        return PartitionRows(self.parts.map(_changed, change, args))
+
+
+def _counts(chunks: list[Chunk]) -> tuple[int, int]:
+    return sum(c.design.n_rows for c in chunks), sum(c.response.n_observed for c in chunks)
+
+
+def _first_row(chunks: list[Chunk]) -> Any:
+    return chunks[0].design.take(np.arange(1))
+
+
+def _total(
+    chunks: list[Chunk],
+    job: Callable[..., Sums],
+    args: tuple[Any, ...],
+    combine: Callable[[Sums, Sums], Sums],
+) -> Sums:
+    return reduce(combine, (job(chunk, *args) for chunk in chunks))
+
+
+def _no_states(chunks: list[Chunk]) -> tuple[list[Any], Sums]:
+    return [None] * len(chunks), ()
+
+
+def _advance(
+    chunks: list[Chunk],
+    before: tuple[list[Any], Sums],
+    job: Callable[..., tuple[Any, Sums]],
+    args: tuple[Any, ...],
+) -> tuple[list[Any], Sums]:
+    steps = [job(chunk, state, *args) for chunk, state in zip(chunks, before[0], strict=True)]
+    return [state for state, _ in steps], reduce(add, (sums for _, sums in steps))
+
+
+def _sums(step: tuple[list[Any], Sums]) -> Sums:
+    return step[1]
+
+
+def _changed(
+    chunks: list[Chunk], change: Callable[..., Chunk], args: tuple[Any, ...]
+) -> list[Chunk]:
+    return [change(chunk, *args) for chunk in chunks]
