@@ -98,7 +98,7 @@ def glmnet(
     --------
     >>> path = glmnet("Fertility ~ .", dataset("swiss"))
     >>> predict(path, s=5, type="nonzero")
-    ['Examination', 'Education']
+    ['Examination', 'Education', 'Infant.Mortality']
     """
     given = locals()
     return _fit(record(glmnet, given), given)[0]

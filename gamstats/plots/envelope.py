@@ -120,7 +120,8 @@ def _can_simulate(fit: Fit) -> bool:
 
 
 def _worth_refitting(fit: Fit) -> bool:
-    return not fit.is_additive and fit.design.n_rows * fit.design.n_columns <= _MOST_REFITTED_CELLS
+    plain = not (fit.is_additive or fit.irregularity)
+    return plain and fit.design.n_rows * fit.design.n_columns <= _MOST_REFITTED_CELLS
 
 
 def _ranks(n: int) -> IntArray:

@@ -3,9 +3,21 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from gamstats import GamstatsError, GamstatsWarning, coef, cv_glmnet, dataset, glmnet, lm, predict
+from gamstats import (
+    GamstatsError,
+    GamstatsWarning,
+    coef,
+    cv_glmnet,
+    dataset,
+    glmnet,
+    lm,
+    plot,
+    plot_data,
+    predict,
+)
 
 BIRTHS = "low ~ age + lwt + smoke + ptl + ht + ui + ftv", "birthwt"
 SWISS = "Fertility ~ .", "swiss"
@@ -104,3 +116,13 @@ def test_a_seed_fixes_the_folds(swiss):
 def test_bad_requests_are_refused(swiss, formula, options, message):
     with pytest.raises(GamstatsError, match=message):
         cv_glmnet(formula, swiss, **options)
+
+
+def test_plots_show_the_path_and_the_two_choices(swiss):
+    cv = cv_glmnet("Fertility ~ .", swiss, nlambda=10, nfolds=3, seed=1)
+    left, right = Figure().subplots(1, 2)
+    curves = plot_data(plot(cv.glmnet_fit, xvar="lambda", ax=left)).query("group == 'Education'")
+    assert_allclose(curves[["x", "y"]].T, [np.log(cv.lambda_), cv.glmnet_fit.beta.loc["Education"]])
+    marks = plot_data(plot(cv, ax=right)).set_index("layer")
+    assert_allclose(marks.loc["cvm", "upr"], cv.cvup)
+    assert marks.loc["lambda_1se", "x"] == pytest.approx(np.log(cv.lambda_1se))
