@@ -99,6 +99,11 @@ class ScaledT(LikelihoodFamily):
         slope = self.link.mu_eta(eta) / self.sigma
         return np.asarray(response.weights * slope * slope * ((self.nu + 1) / (self.nu + 3)))
 
+    def slopes(self, response: Response, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Many rows can be concave at once. With the usual slight floor, ADMM's steps run away."""
+        gradient, curvature = self.derivatives(response, eta, 2)
+        return gradient, np.maximum(curvature, self.information(response, eta) / 2)
+
     def working_residuals(self, response: Response, eta: FloatArray) -> FloatArray:
         """Not the score's, which shrinks an outlier to nothing and would hide it in plots."""
         return Family.working_residuals(self, response, eta)

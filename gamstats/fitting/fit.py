@@ -235,7 +235,11 @@ class Fit:
                 eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
             if np.isfinite(deviance := self.family.working(self.response, eta).deviance):
                 return deviance
-        return self.refit(design=Design(ones, self.design.n_rows)).deviance
+        start = None
+        if ones and self.family.extended:  # A loss that is not convex needs a central start.
+            offset = 0.0 if self.model.offset is None else self.model.offset
+            start = np.array([np.median(self.family.start(self.response) - offset)])
+        return self.refit(design=Design(ones, self.design.n_rows), start=start).deviance
 
     @property
     def df_null(self) -> int:

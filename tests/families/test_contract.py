@@ -12,7 +12,7 @@ from scipy import special
 
 import gamstats
 from gamstats import GamstatsError, binomial, poisson
-from gamstats.families.family import LEAST_CURVATURE, Family
+from gamstats.families.family import Family
 from gamstats.families.registry import makers
 from gamstats.families.response import RawResponse, Response
 from gamstats.families.robust import RobustFamily
@@ -206,7 +206,7 @@ def test_working_values_are_those_of_the_plain_path(case, observed):
     assert_close(found.score, -gradient, 1e-9)
     assert (found.weights > 0).all()
     information = family.information(rows, eta)
-    clear = curvature > 10 * LEAST_CURVATURE * information
+    clear = curvature > 0.51 * information
     assert_close(found.weights[clear], (curvature if observed else information)[clear], 1e-9)
     flat, score, bends = family.flat_rows(rows, eta)
     assert flat[curvature < 0].all() and not flat[clear].any()

@@ -16,6 +16,7 @@ from gamstats import (
     betar,
     coef,
     confint,
+    dataset,
     fitted,
     gam,
     glm,
@@ -244,3 +245,11 @@ def test_refusals(call, message):
 def test_exact_proportions_are_moved_with_a_warning():
     with pytest.warns(GamstatsWarning, match="exactly 0 or 1"):
         assert glm("I(k / n) ~ x", DATA, betar).converged
+
+
+def test_the_null_deviance_of_a_loss_that_is_not_convex_is_its_minimum():
+    fit = gam("income ~ education", dataset("prestige"), scat([3, 1750], link="log"))
+    residuals = fit.response.y - np.linspace(4000, 8000, 401)[:, None]
+    least = (4 * np.log1p((residuals / 1750) ** 2 / 3)).sum(axis=1).min()
+    assert fit.null_deviance == pytest.approx(least, rel=1e-5)
+    assert fit.deviance == pytest.approx(fit.update(solver="irls").deviance)
