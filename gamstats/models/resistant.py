@@ -95,7 +95,8 @@ def _continuous(fit: Fit, predictors: Any) -> dict[str, FloatArray]:
             )
         return found
     found = {}
-    labels = [label for term in (*recipe.terms, *recipe.smooths) for label in term.variables]
+    labels = [label for term in recipe.terms for label in term.variables]
+    labels += [label for smooth in recipe.smooths for label in smooth.variables]
     for label in labels:
         variable = frame.variables[label]
         if isinstance(variable, Numeric) and variable.values.size == len(variable):
@@ -129,4 +130,4 @@ def _robust_distances(x: FloatArray, names: list[str], rng: np.random.Generator)
             f"In half of the rows, {listed(names)} are constant or collinear, so they have no "
             "robust distances. Name others with predictors=."
         )
-    return np.sqrt(np.asarray(found.mahalanobis(x)))
+    return np.asarray(np.sqrt(found.mahalanobis(x)))

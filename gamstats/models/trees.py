@@ -171,9 +171,8 @@ def _ordered(model: ModelData) -> tuple[str, ...]:
 def _prepared(given: Mapping[str, Any]) -> tuple[ModelData, Family, Response, float]:
     """The rows, and the best constant predictor for them."""
     family = given["family"]
-    model = build_model(
-        given["formula"], given["data"], **{k: given.get(k) for k in _ROW_ARGUMENTS}
-    )
+    options = {name: given[name] for name in _ROW_ARGUMENTS if name in given}
+    model = build_model(given["formula"], given["data"], **options)
     if not isinstance(family, ExponentialFamily) or family.free_parameters:
         raise GamstatsError(f"Trees cannot take the {family.name} family. Use one of R's own.")
     for term in model.recipe.specials:

@@ -29,8 +29,8 @@ def prediction_band(model: Any, moments: Moments, level: float, seed: Seed) -> B
         ranks = np.unique(np.linspace(0, len(esp) - 1, 3 * _PLACES).astype(np.intp))
         rows = np.argsort(esp, kind="stable")[ranks]
         places, own = esp[rows], weights[rows]
-    if isinstance(model, Fit):
-        limits = response_limits(model, places, own, level, seed, _DRAWS)
+    if isinstance(fit := getattr(model, "fit", model), Fit):  # A selection holds its fit.
+        limits = response_limits(fit, places, own, level, seed, _DRAWS)
     elif moments.additive:
         errors = (moments.y - moments.mean) * np.sqrt(weights)
         ends = shorth(errors[None], shorth_count(len(errors), level))

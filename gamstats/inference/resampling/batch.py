@@ -59,7 +59,7 @@ class Batch:
 
     @cached_property
     def _products(self) -> FloatArray:
-        return np.einsum("ij,ik->ijk", self.columns, self.columns).reshape(len(self.columns), -1)
+        return (self.columns[:, :, None] * self.columns[:, None, :]).reshape(len(self.columns), -1)
 
     def whole(self, y: FloatArray, weights: FloatArray) -> Solved:
         """The full model for each row of `y` and `weights`."""
@@ -75,7 +75,7 @@ class Batch:
         """Newton's method on the `used` columns of each replicate."""
         (m, p), beta = start.shape, start * used
         gram, settled = np.tile(np.eye(p), (m, 1, 1)), np.zeros(m, dtype=np.bool_)
-        active = np.arange(m)
+        active: IntArray = np.arange(m)
         for _ in range(_MOST_STEPS):
             active, scores, curvatures = self._working(y, weights, beta, active)
             gram[active] = (curvatures @ self._products).reshape(-1, p, p)

@@ -17,7 +17,7 @@ from gamstats.fitting.fit import Fit
 from gamstats.fitting.survival.cox import CoxFit
 from gamstats.inference.distributions import checked_level
 from gamstats.inference.hypotheses.combinations import Combinations
-from gamstats.inference.intervals.coefficients import limit_labels, picked_columns
+from gamstats.inference.intervals.coefficients import limit_labels, picked_columns, warn_of_remarks
 from gamstats.inference.randomness import Seed, checked_count
 from gamstats.inference.resampling.regions import region_tests
 from gamstats.inference.resampling.replicates import child_seeds, in_blocks
@@ -268,6 +268,7 @@ def _sampler(fit: Any, kind: str, selector: Selector | None) -> Sampler:
             "The model fits every row exactly, so there is nothing to resample. Use fewer terms, "
             "or data_split."
         )
+    warn_of_remarks(fit)
     if fit.selection is not None and selector is None:
         warn(
             f"These replicates show the estimate's variability, but are no basis for tests or "

@@ -14,7 +14,7 @@ import pandas as pd
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
-from gamstats.inference.anova.comparability import checked_fit, refuse_incomparable, unpenalized_fit
+from gamstats.inference.anova.comparability import checked_fit, difference_in_data, unpenalized_fit
 from gamstats.inference.covariance import checked_dispersion
 from gamstats.inference.prediction.terms import named_terms, term_spans
 from gamstats.inference.randomness import Seed, checked_count
@@ -172,8 +172,8 @@ def monte_carlo_test(
 
     Examples
     --------
-    >>> small = lm("mpg ~ wt", dataset("mtcars"))
-    >>> monte_carlo_test(small, small.update(". ~ . + hp"), B=99, seed=1).p_value
+    >>> small = lm("mpg ~ hp", dataset("mtcars"))
+    >>> monte_carlo_test(small, small.update(". ~ . + wt"), B=99, seed=1).p_value
     0.01
     """
     fit, dispersion = checked_fit(fit, "monte_carlo_test"), checked_dispersion(dispersion)
@@ -202,7 +202,13 @@ def monte_carlo_test(
 
 def _nested(fit: Fit, other: Fit) -> tuple[Fit, Fit]:
     """The one with fewer parameters is the null, in whichever order they came."""
-    refuse_incomparable([fit, other])
+    if (difference := difference_in_data([fit, other])) is not None:
+        raise GamstatsError(difference)
+    for each in (fit, other):
+        if math.isnan(each.log_likelihood):
+            raise GamstatsError(
+                f"The {each.family.name} family has no likelihood. Use permutation_test."
+            )
     return (other, fit) if _size(other) < _size(fit) else (fit, other)
 
 
@@ -269,8 +275,8 @@ def permutation_test(
     def explained(each: Fit) -> float:
         if fit.family.free_parameters:  # Deviances under different parameters do not compare.
             gain = 2 * (each.log_likelihood - fit.log_likelihood)
-            return without - fit.estimate.deviance + gain
-        return without - each.estimate.deviance
+            return float(without - fit.estimate.deviance + gain)
+        return float(without - each.estimate.deviance)
 
     name = "Deviance" if statistic is None else "statistic"
     method = "Permutation test" + ("" if terms is None else f" of {', '.join(np.ravel(terms))}")

@@ -16,6 +16,7 @@ from gamstats.design.rebuild import rebuild_model
 from gamstats.design.values import number_vector
 from gamstats.design.variables import Factor
 from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.comparability import checked_fit
 from gamstats.inference.randomness import Seed, checked_count, generator
@@ -114,25 +115,12 @@ def cross_validate(
     name = _loss_name(fit, loss)
     folds = fold_numbers(_units(fit, groups), k, seed)
     count = int(folds.max()) + 1
-    members = np.split(np.argsort(folds, kind="stable"), np.cumsum(np.bincount(folds))[:-1])
-    found = in_blocks(
-        lambda block: [_held_out(fit, folds, fold) for fold in block],
-        count,
-        1,
-        "Folds",
-        gains_from_threads(fit.design),
-    )
-    _announce(found)
-    mu, rows = np.empty(len(folds)), []
-    for own, each in zip(members, found, strict=True):
-        mu[own] = each.mu
-        rows.append(
-            (
-                *_scored(fit, own, each, loss if callable(loss) else _LOSSES.get(name)),
-                each.separated,
-            )
-        )
-    table = pd.DataFrame(rows, range(1, count + 1), ["weight", "loss", "separated"])
+    scorer = loss if callable(loss) else _LOSSES.get(name)
+    if count == len(folds) and _has_closed_form(fit):
+        mu, table = _each_row_left_out(fit, scorer)
+    else:
+        mu, table = _each_fold_left_out(fit, folds, scorer)
+    table.index += 1
     title = f"{count}-fold cross-validation of {fit.recipe.formula}"
     return CrossValidation(title, name, *_pooled(table), table, fit.model.frame.series(mu))
 
@@ -165,6 +153,44 @@ def _loss_name(fit: Fit, loss: str | Loss) -> str:
     if name == "class" and fit.response.trials is None:
         raise GamstatsError("loss='class' needs a binomial response. Use 'deviance' or 'mse'.")
     return name
+
+
+def _has_closed_form(fit: Fit) -> bool:
+    """Least squares on columns that learnt nothing from the rows, and can spare any one."""
+    learnt = fit.recipe.learnt
+    is_plain = fit.family.least_squares and not isinstance(fit, AdditiveFit)
+    has_learnt = learnt.states or learnt.functions or learnt.settings or learnt.constants
+    return is_plain and not has_learnt and fit.leverage.max() < 1 - 1e-6
+
+
+def _each_row_left_out(fit: Fit, loss: Loss | None) -> tuple[FloatArray, pd.DataFrame]:
+    y, weights = fit.response.y, fit.response.weights
+    mu = y - (y - fit.mu) / (1 - fit.leverage)
+    if loss is None:
+        losses: FloatArray = weights * (y - mu) ** 2
+        weights = np.sign(weights)
+    elif not (losses := _losses(loss, y, mu)).ndim:
+        losses = np.array([_losses(loss, y[[k]], mu[[k]]) for k in range(len(y))])
+    return mu, pd.DataFrame({"weight": weights, "loss": losses, "separated": False})
+
+
+def _each_fold_left_out(
+    fit: Fit, folds: IntArray, loss: Loss | None
+) -> tuple[FloatArray, pd.DataFrame]:
+    members = np.split(np.argsort(folds, kind="stable"), np.cumsum(np.bincount(folds))[:-1])
+    found = in_blocks(
+        lambda block: [_held_out(fit, folds, fold) for fold in block],
+        len(members),
+        1,
+        "Folds",
+        gains_from_threads(fit.design),
+    )
+    _announce(found)
+    mu, rows = np.empty(len(folds)), []
+    for own, each in zip(members, found, strict=True):
+        mu[own] = each.mu
+        rows.append((*_scored(fit, own, each, loss), each.separated))
+    return mu, pd.DataFrame(rows, columns=["weight", "loss", "separated"])
 
 
 def _held_out(fit: Fit, folds: IntArray, fold: int) -> _HeldOut:
@@ -209,14 +235,20 @@ def _scored(fit: Fit, rows: IntArray, held: _HeldOut, loss: Loss | None) -> tupl
         return weight, math.nan if held.failure else 0.0
     if loss is None:
         return weight, float(np.sum(held.deviances)) / weight
-    losses = np.asarray(loss(response.y, np.asarray(held.mu)))
+    return weight, float(
+        (_losses(loss, response.y, np.asarray(held.mu)) * response.weights).sum()
+    ) / weight
+
+
+def _losses(loss: Loss, y: FloatArray, mu: FloatArray) -> FloatArray:
+    losses = np.asarray(loss(y.copy(), mu.copy()))
     if (
         losses.dtype.kind not in "fiub"
-        or losses.shape not in ((), rows.shape)
+        or losses.shape not in ((), y.shape)
         or np.isnan(losses).any()
     ):
         raise GamstatsError("loss(y, mu) must give one number, or one for each row, and no NaN.")
-    return weight, float((losses * response.weights).sum()) / weight
+    return losses.astype(np.float64)
 
 
 def _pooled(folds: pd.DataFrame) -> tuple[float, float]:

@@ -53,7 +53,7 @@ class Subject(Protocol):
 class FixedPlan(Plan):
     """Every submodel takes its columns from the full design, so that coefficients line up."""
 
-    _coding_is_fixed: ClassVar[bool] = True  # type: ignore[misc]
+    _coding_is_fixed: ClassVar[bool] = True
 
 
 @dataclass(frozen=True, eq=False)

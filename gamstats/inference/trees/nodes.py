@@ -121,10 +121,9 @@ class Grower:
             thresholds[node] = middle if middle < values[rank + 1] else values[rank]
         weight = tree.weighted_n_node_samples.copy()
         return Nodes(
-            *(
-                np.array(a, np.intp)
-                for a in (tree.children_left, tree.children_right, tree.feature)
-            ),
+            np.array(tree.children_left, np.intp),
+            np.array(tree.children_right, np.intp),
+            np.array(tree.feature, np.intp),
             thresholds,
             tree.value[:, 0, 0] * unit + centre,
             weight,
