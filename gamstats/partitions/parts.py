@@ -52,7 +52,7 @@ class Job:
         self.function, self.args = function, args
         self.__name__ = "gamstats" + getattr(function, "func", function).__name__
 
-    def __call__(self, *boxes: Any) -> Box:
+    def __call__(self, boxes: Sequence[Any]) -> Box:
         values = [box.value if isinstance(box, Box) else box for box in boxes]
         with using_threads(1), serial_blas, np.errstate(all="ignore"), collected_warnings():
             return Box(self.function(*values, *self.args))
@@ -102,14 +102,15 @@ class Parts:
 
     def _started(self, job: Job, calls: Iterable[Sequence[Any]]) -> Parts:
         if self.client is None:
-            return Parts(None, list(parallel_map(lambda call: job(*call), list(calls))))
+            return Parts(None, list(parallel_map(lambda call: job(call), list(calls))))
         if self.client.status != "running":
             raise GamstatsError(
                 "This needs the model's rows, and the cluster that held them is closed. "
                 "Start another, and refit with fit.update()."
             )
-        futures = [self.client.submit(job, *call, key=job.new_key()) for call in calls]
-        return Parts(self.client, futures)
+        # One message for all the calls: the scheduler's cost for each would outweigh small jobs.
+        boxes = [list(call) for call in calls]
+        return Parts(self.client, self.client.map(job, boxes, key=[job.new_key() for _ in boxes]))
 
 
 def _fold(combine: Callable[[Any, Any], Any], *values: Any) -> Any:
@@ -130,7 +131,7 @@ class Partitions:
         job = Job(_naming_partition, function, args)
         task = self._dask.delayed(job, name=job.new_key(), traverse=False)
         tasks = [
-            task(part, number, dask_key_name=job.new_key())
+            task([part, number], dask_key_name=job.new_key())
             for number, part in enumerate(self._delayed)
         ]
         if self.client is None:

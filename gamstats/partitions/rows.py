@@ -8,8 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from gamstats.errors import GamstatsError
 from gamstats.partitions.parts import Parts
 from gamstats.solvers.rows import Chunk, Rows, Sums, add
+
+#: The most numbers that a job may return as lists, which are joined and not summed.
+MOST_LISTED = 50_000_000
 
 
 class PartitionRows(Rows):
@@ -25,7 +29,8 @@ class PartitionRows(Rows):
     def total(
         self, job: Callable[..., Sums], *args: Any, combine: Callable[[Sums, Sums], Sums] = add
     ) -> Sums:
-        sums: Sums = self.parts.map(_total, job, args, combine).reduce(combine)
+        most = MOST_LISTED // len(self.parts.items)
+        sums: Sums = self.parts.map(_total, job, args, combine, most).reduce(combine)
         return sums
 
     def advance(
@@ -53,8 +58,16 @@ def _total(
     job: Callable[..., Sums],
     args: tuple[Any, ...],
     combine: Callable[[Sums, Sums], Sums],
+    most: int,
 ) -> Sums:
-    return reduce(combine, (job(chunk, *args) for chunk in chunks))
+    sums = reduce(combine, (job(chunk, *args) for chunk in chunks))
+    if sum(np.size(item) for part in sums if isinstance(part, list) for item in part) > most:
+        raise GamstatsError(
+            "The fit would bring too many rows' values from the Dask frame to one place. Most "
+            "likely the model predicts millions of rows perfectly: fit a sample in memory to see "
+            "which terms separate them."
+        )
+    return sums
 
 
 def _no_states(chunks: list[Chunk]) -> tuple[list[Any], Sums]:

@@ -13,6 +13,7 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError, listed
 from gamstats.matrix.blocks import Block
 from gamstats.smooths.penalty import SmoothPenalty
+from gamstats.smooths.population import Population
 
 BASES: dict[str, type[Basis]] = {}
 
@@ -54,6 +55,7 @@ class BasisRequest:
     knots : the `knots` argument of `gam`, by covariate.
     bins : the most distinct values that a dense basis is evaluated at; 0 for mgcv's default, and
         None for no binning.
+    population : all the rows, if `covariates` are only some of them.
     """
 
     label: str
@@ -63,6 +65,16 @@ class BasisRequest:
     xt: Any = None
     knots: Mapping[str, Any] = field(default_factory=dict)
     bins: int | None = None
+    population: Population | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(covariate.name for covariate in self.covariates)
+
+    def require_all_rows(self, what: str, remedy: str) -> None:
+        """Refuse what cannot be learnt from sums over a population."""
+        if self.population is not None:
+            raise self.refusal(too_many_rows(what, self.population, remedy))
 
     def refusal(self, cause: str) -> GamstatsError:
         return GamstatsError(f"{self.label}: {cause}")
@@ -106,6 +118,13 @@ class BasisRequest:
             else f"The basis needs k={least} or more: use a linear term or a factor instead."
         )
         raise self.refusal(f"{names} {count}, too few for a basis of dimension k={k}. {remedy}")
+
+
+def too_many_rows(what: str, population: Population, remedy: str) -> str:
+    return (
+        f"{what} needs all its values in one place, and at most {population.most_points:,} are "
+        f"gathered from a Dask frame. {remedy}"
+    )
 
 
 @dataclass(frozen=True, eq=False)

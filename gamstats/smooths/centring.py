@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from gamstats._kernels.splines import largest_row_sum, raw_column_sums
 from gamstats.arrays import FloatArray
 from gamstats.matrix.blocks import Block, Dense
+from gamstats.smooths.basis import Columns, Covariate
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,10 @@ class BlockSummary:
 
 def summarise(block: Block) -> BlockSummary:
     return BlockSummary(column_sums(block), _row_norm(block) if block.n_rows else 0.0)
+
+
+def summary_at(covariates: Sequence[Covariate], basis: Columns) -> BlockSummary:
+    return summarise(basis.block(covariates))
 
 
 def column_sums(block: Block) -> FloatArray:

@@ -8,7 +8,7 @@ from typing import Self
 from gamstats._kernels.splines import natural_spline
 from gamstats.matrix.blocks import Block
 from gamstats.smooths.basis import BasisRequest
-from gamstats.smooths.distinct import spread_knots
+from gamstats.smooths.distinct import spread_knots_of
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.spline import SplineBasis, dimension, given_knots
 
@@ -23,7 +23,7 @@ class CubicSpline(SplineBasis):
     @classmethod
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
         k = dimension(request, least=3)
-        quantiles, distinct = spread_knots(request.covariates[0].numbers, k)
+        quantiles, distinct = spread_knots_of(request, k)
         request.require_distinct(k, distinct, least=3)
         knots = given_knots(request, k)
         padded, transform, matrix = natural_spline(quantiles if knots is None else knots)

@@ -11,7 +11,7 @@ from gamstats._kernels.splines import bspline_rows
 from gamstats.arrays import FloatArray
 from gamstats.matrix.blocks import Banded, Block
 from gamstats.smooths.basis import BasisRequest
-from gamstats.smooths.distinct import count_distinct, spread_knots
+from gamstats.smooths.distinct import count_distinct, spread_knots_of
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.spline import SplineBasis, dimension, given_knots, periodic_knots, wrapping
 
@@ -41,7 +41,7 @@ def _knots(request: BasisRequest, k: int) -> FloatArray:
     if given is not None and len(given) == k:
         request.require_distinct(k, distinct, least=4, spare=2)
         return given
-    knots, points = spread_knots(x if given is None else np.concatenate((x, given)), k)
+    knots, points = spread_knots_of(request, k, given)
     request.require_distinct(k, distinct, least=4, spare=points - distinct)
     return knots
 

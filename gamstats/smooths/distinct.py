@@ -8,7 +8,7 @@ import numpy as np
 
 from gamstats._kernels.quantiles import bucketed_quantiles, sorted_quantiles
 from gamstats.arrays import FloatArray, IntArray
-from gamstats.smooths.basis import Covariate
+from gamstats.smooths.basis import BasisRequest, Covariate
 
 # Bins along each axis, for one, two and more covariates, as in Li and Wood (2020).
 _DEFAULT_BINS = (1000, 100, 25)
@@ -45,6 +45,19 @@ def spread_knots(x: FloatArray, count: int) -> tuple[FloatArray, int]:
     if len(x) < _WORTH_BUCKETS:
         return sorted_quantiles(np.sort(x), count)
     return bucketed_quantiles(x, count)
+
+
+def spread_knots_of(
+    request: BasisRequest, count: int, more: FloatArray | None = None
+) -> tuple[FloatArray, int]:
+    """`spread_knots` of the first covariate on all rows, together with `more` values."""
+    covariate = request.covariates[0]
+    if request.population is None:
+        x = covariate.numbers
+        return spread_knots(x if more is None else np.concatenate((x, more)), count)
+    values = request.population.distinct(covariate.name, more=more)
+    below, above, share = values.neighbours(np.linspace(0, 1, count))
+    return (1 - share) * below + share * above, values.count
 
 
 def binned(covariates: Sequence[Covariate], bins: int) -> tuple[tuple[Covariate, ...], IntArray]:

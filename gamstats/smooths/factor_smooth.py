@@ -69,6 +69,7 @@ class FactorSmooth(Basis):
 
 
 def _learn_curve(request: BasisRequest, factor_position: int) -> tuple[Basis, Block]:
+    request.require_all_rows("bs='fs'", "Use by= with the factor, and bs='re' for its levels.")
     extras = dict(request.xt) if isinstance(request.xt, Mapping) else {"bs": request.xt}
     code = extras.pop("bs", None) or "tp"
     numeric = tuple(c for i, c in enumerate(request.covariates) if i != factor_position)

@@ -44,6 +44,7 @@ class MarkovRandomField(Basis):
         if k == size:
             basis = cls((SmoothPenalty(matrix, size - free),), free, regions)
             return basis, basis.block(request.covariates)
+        request.require_all_rows("a Markov field of reduced rank", "Leave k out.")
         # A region without data counts as one row, so that it has a value in each pattern.
         counts = np.bincount(_positions(request.covariates[0], regions), minlength=size).clip(1)
         roughness, patterns = natural_parameters(np.diag(counts / counts.sum()), matrix)

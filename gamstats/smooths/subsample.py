@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
+from gamstats.smooths.basis import BasisRequest, Covariate, too_many_rows
+from gamstats.smooths.distinct import distinct_rows
 
 _STATE_WORDS = 624
 
@@ -61,3 +63,30 @@ def sampled_points(points: FloatArray, count: int, seed: int) -> FloatArray:
         texts = np.array([pattern % tuple(point) for point in points.tolist()], dtype=np.bytes_)
         chosen = np.argsort(texts, kind="stable")[chosen]
     return points[np.sort(chosen)]
+
+
+def population_knots(request: BasisRequest, shift: FloatArray, most: int, seed: int) -> FloatArray:
+    """The distinct points of all rows, less `shift`; or `sampled_points`, if there are too many."""
+    population = request.population
+    assert population is not None
+    if len(shift) == 1:
+        values = population.distinct(request.names[0], shift[0])
+        many = values.count > most
+        ranks = np.sort(r_sample(values.count, most, seed)) if many else np.arange(values.count)
+        return values.ranked(ranks)[:, None]
+    remedy = "Use te(), or give knots= for each covariate."
+    refusal = request.refusal(too_many_rows("a smooth of several covariates", population, remedy))
+    union = partial(_union, population.most_points, refusal)
+    points = population.total_of(request.names, _shifted_points, shift, combine=union)
+    return np.asarray(sampled_points(points, most, seed) if len(points) > most else points)
+
+
+def _shifted_points(covariates: Sequence[Covariate], shift: FloatArray) -> FloatArray:
+    return distinct_rows(np.column_stack([c.numbers for c in covariates]) - shift)[0]
+
+
+def _union(most: int, refusal: Exception, first: FloatArray, second: FloatArray) -> FloatArray:
+    points = distinct_rows(np.vstack([first, second]))[0]
+    if len(points) > most:
+        raise refusal
+    return points

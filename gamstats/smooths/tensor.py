@@ -12,7 +12,7 @@ import numpy as np
 from gamstats.arrays import FloatArray
 from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.smooths.basis import BasisRequest, Columns, Covariate
-from gamstats.smooths.centring import column_sums, constrained_space
+from gamstats.smooths.centring import column_sums, constrained_space, summary_at
 from gamstats.smooths.choice import learn_basis
 from gamstats.smooths.penalty import SmoothPenalty
 
@@ -94,7 +94,7 @@ def _learn_margin(wanted: MarginRequest) -> tuple[Margin, Block, SmoothPenalty]:
     if len(basis.penalties) != 1:
         raise request.refusal("each margin of a tensor product must have a single penalty.")
     centred = wanted.centred and basis.needs_centring
-    transform = constrained_space(column_sums(block)) if centred else None
+    transform = constrained_space(_column_sums(request, basis, block)) if centred else None
     margin = Margin(basis, len(request.covariates), transform)
     if wanted.by_values and margin.n_covariates == 1 and not basis.by_values:
         margin = _in_values(margin, request, block.n_columns - centred)
@@ -102,6 +102,12 @@ def _learn_margin(wanted: MarginRequest) -> tuple[Margin, Block, SmoothPenalty]:
         return margin, block, basis.penalties[0]
     penalty = basis.penalties[0].transformed(margin.transform)
     return margin, block.transformed(margin.transform), penalty
+
+
+def _column_sums(request: BasisRequest, basis: Columns, block: Block) -> FloatArray:
+    if request.population is None:
+        return column_sums(block)
+    return np.asarray(request.population.total_of(request.names, summary_at, basis).column_sums)
 
 
 def _in_values(margin: Margin, request: BasisRequest, size: int) -> Margin:

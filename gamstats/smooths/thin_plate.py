@@ -24,7 +24,7 @@ from gamstats.smooths.distinct import distinct_rows, distinct_values
 from gamstats.smooths.lanczos import dominant_eigenpairs
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.spline import dimension
-from gamstats.smooths.subsample import sampled_points
+from gamstats.smooths.subsample import population_knots, sampled_points
 
 MAX_KNOTS = 2000
 _PENALISED_DEFAULT = (8, 27, 100)
@@ -65,13 +65,13 @@ class ThinPlateSpline(Basis):
         order = _order(request)
         free = math.comb(order + d - 1, d)
         k = dimension(request, free + 1, free + _PENALISED_DEFAULT[min(d, 3) - 1])
-        shift = np.array([covariate.numbers.mean() for covariate in request.covariates])
+        shift = _means(request)
         knots = _knots(request, shift, k, free + 1)
         powers = _powers(d, order)
         weights, wiggliness = _truncate(request.label, knots, order, powers, k)
         unscaled = cls((), free, order, shift, knots, weights, powers, np.ones(free))
         columns = unscaled.block(request.covariates).values
-        sizes = np.sqrt(np.einsum("ij,ij->j", columns, columns) / len(columns))
+        sizes = np.sqrt(_column_means(request, unscaled, columns, 2))
         if not (np.isfinite(sizes).all() and sizes.all()):
             raise request.refusal(
                 "a covariate is constant, or out of all scale. Drop or rescale it."
@@ -86,12 +86,12 @@ class ThinPlateSpline(Basis):
             scales=1 / sizes[-free:],
         )
         if request.order(1, 1) == 0:
-            return basis._without_polynomials(columns[:, :-free])
+            means = _column_means(request, basis, columns, 1)
+            return basis._without_polynomials(columns[:, :-free], means[:-free])
         return basis, Dense(columns)
 
-    def _without_polynomials(self, columns: FloatArray) -> tuple[Self, Block]:
+    def _without_polynomials(self, columns: FloatArray, means: FloatArray) -> tuple[Self, Block]:
         k = columns.shape[1]
-        means = columns.mean(axis=0)
         basis = replace(
             self,
             penalties=(SmoothPenalty(self.penalties[0].matrix[:k, :k].copy(), k),),
@@ -130,6 +130,37 @@ class ThinPlateSpline(Basis):
         radial = np.concatenate(parts) * math.perm(degree, order) * _radial_constant(self.order, 1)
         factors = self.scales * [math.perm(power, order) for power in powers]
         return np.hstack([radial, factors * x[:, None] ** np.maximum(powers - order, 0)])
+
+
+def _means(request: BasisRequest) -> FloatArray:
+    if (every := request.population) is None:
+        return np.array([covariate.numbers.mean() for covariate in request.covariates])
+    return np.asarray(every.total_of(request.names, _sums) / every.n_rows)
+
+
+def _sums(covariates: Sequence[Covariate]) -> FloatArray:
+    return np.array([covariate.numbers.sum() for covariate in covariates])
+
+
+def _column_means(
+    request: BasisRequest, basis: ThinPlateSpline, columns: FloatArray, power: int
+) -> FloatArray:
+    """Of the basis, or its square, over all rows. `columns` is the basis on those at hand."""
+    if (every := request.population) is None:
+        return _power_sums(columns, power) / len(columns)
+    return np.asarray(every.total_of(request.names, _power_sums_at, basis, power) / every.n_rows)
+
+
+def _power_sums(columns: FloatArray, power: int) -> FloatArray:
+    return np.asarray(
+        columns.sum(axis=0) if power == 1 else np.einsum("ij,ij->j", columns, columns)
+    )
+
+
+def _power_sums_at(
+    covariates: Sequence[Covariate], basis: ThinPlateSpline, power: int
+) -> FloatArray:
+    return _power_sums(basis.block(covariates).values, power)
 
 
 def _order(request: BasisRequest) -> int:
@@ -173,12 +204,14 @@ def _knots(request: BasisRequest, shift: FloatArray, k: int, least: int) -> Floa
     most, seed = extras.get("max.knots", MAX_KNOTS), extras.get("seed", 1)
     if not all(isinstance(v, int | float) and math.isfinite(v) for v in (most, seed)):
         raise request.refusal("max.knots and seed in xt must each be one number.")
-    points = _distinct(_points(request.covariates, shift))
+    points, most = _distinct(_points(request.covariates, shift)), max(int(most), 1)
     request.require_distinct(k, len(points), least)
     if any(covariate.name in request.knots for covariate in request.covariates):
         points = _given_knots(request, shift)
+    elif request.population is not None:
+        points = population_knots(request, shift, most, int(seed))
     elif len(points) > most:
-        points = sampled_points(points, max(int(most), 1), int(seed))
+        points = sampled_points(points, most, int(seed))
     if len(points) < k:
         raise request.refusal(
             f"there are only {len(points)} knots for a basis of dimension k={k}. Lower k, or give "

@@ -45,7 +45,10 @@ class TrendFilter(Basis):
         k = dimension(request, order + 2, default)
         request.require_distinct(k, len(values), order + 2)
         knots = given_knots(request, k)
-        if knots is None:
+        if knots is None and request.population is not None:
+            every = request.population.distinct(covariate.name)
+            knots = every.ranked(np.linspace(0, every.count - 1, k).round().astype(np.intp))
+        elif knots is None:
             knots = values[np.linspace(0, len(values) - 1, k).round().astype(np.intp)]
         basis = cls((), order + 1, knots, order)
         return basis, basis.block(request.covariates)

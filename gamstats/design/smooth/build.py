@@ -14,9 +14,10 @@ from gamstats.design.smooth.term import Smooth, covariates_of
 from gamstats.design.variables import Factor, Variable
 from gamstats.errors import GamstatsError, suggestion, warn
 from gamstats.matrix.blocks import Banded, Block, Dense
-from gamstats.smooths.basis import Columns, Covariate
-from gamstats.smooths.centring import BlockSummary, summarise
+from gamstats.smooths.basis import Columns, Covariate, too_many_rows
+from gamstats.smooths.centring import BlockSummary, summarise, summary_at
 from gamstats.smooths.distinct import distinct_rows
+from gamstats.smooths.population import Population
 
 
 def build_smooths(
@@ -25,11 +26,13 @@ def build_smooths(
     first_column: int,
     settings: SmoothSettings,
     intercept: bool = True,
+    population: Population | None = None,
 ) -> tuple[tuple[Smooth, ...], tuple[Block, ...]]:
     """Learn the smooths from complete rows.
 
     There is one block for each spec, so the smooths of a factor `by` share one. `intercept` says
-    whether the parametric columns span a constant.
+    whether the parametric columns span a constant. With a `population`, the smooths are those of
+    all its rows, and `variables` and the blocks have only some.
     """
     _check_knots(specs, settings)
     groups, blocks, column = [], [], first_column
@@ -38,7 +41,7 @@ def build_smooths(
         if linked:
             # Smooths with one id take their basis, and any fixed sp, from the first of them.
             spec = replace(spec, margins=linked[0].margins, sp=linked[0].sp)
-        basis, block, summary = _learn(spec, linked, variables, settings)
+        basis, block, summary = _learn(spec, linked, variables, settings, population)
         by = None if spec.by is None else variables[spec.by]
         group = constrained_smooths(spec, basis, summary, by, settings.select, column)
         covariates = covariates_of(spec.label, spec.variables, variables)
@@ -48,7 +51,7 @@ def build_smooths(
         blocks.append(_term_block(group, block, by))
         column = group[-1].columns.stop
     whole = [smooth for group in groups for smooth in group]
-    smooths = without_overlaps(whole, variables, intercept)
+    smooths = without_overlaps(whole, variables, intercept, population)
     rest = iter(smooths)
     kept = (
         _kept(block, g, [next(rest) for _ in g]) for block, g in zip(blocks, groups, strict=True)
@@ -71,8 +74,15 @@ def _learn(
     linked: Sequence[SmoothSpec],
     variables: Mapping[str, Variable],
     settings: SmoothSettings,
+    population: Population | None,
 ) -> tuple[Columns, Block, BlockSummary]:
     covariates = covariates_of(spec.label, spec.variables, variables)
+    if population is not None:
+        if len(linked) > 1:
+            cause = too_many_rows("a basis that is shared by id", population, "Leave id out.")
+            raise GamstatsError(f"{spec.label}: {cause}")
+        basis, block = learn_columns(spec, covariates, settings, population)
+        return basis, block, population.total_of(spec.variables, summary_at, basis)
     if len(linked) < 2:
         basis, block = learn_columns(spec, covariates, settings)
         return basis, block, summarise(block)

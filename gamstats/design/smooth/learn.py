@@ -23,11 +23,15 @@ from gamstats.smooths.basis import BasisRequest, Columns, Covariate
 from gamstats.smooths.centring import BlockSummary, constrained_space
 from gamstats.smooths.choice import learn_basis
 from gamstats.smooths.penalty import SmoothPenalty, null_space_penalty
+from gamstats.smooths.population import Population
 from gamstats.smooths.tensor import MarginRequest, learn_tensor
 
 
 def learn_columns(
-    spec: SmoothSpec, covariates: tuple[Covariate, ...], settings: SmoothSettings
+    spec: SmoothSpec,
+    covariates: tuple[Covariate, ...],
+    settings: SmoothSettings,
+    population: Population | None = None,
 ) -> tuple[Columns, Block]:
     """The smooth's basis, and its block at the covariates."""
     size = math.prod(margin.k or 1 for margin in spec.margins)
@@ -38,7 +42,9 @@ def learn_columns(
     for margin in spec.margins:
         own = covariates[first : first + margin.n_covariates]
         first += margin.n_covariates
-        request = BasisRequest(spec.label, own, margin.k, margin.m, margin.xt, knots, settings.bins)
+        request = BasisRequest(
+            spec.label, own, margin.k, margin.m, margin.xt, knots, settings.bins, population
+        )
         if spec.function == "s":
             return learn_basis(margin.code, request)
         margins.append(

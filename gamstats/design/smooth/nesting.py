@@ -17,13 +17,17 @@ from gamstats.design.smooth.term import Smooth
 from gamstats.design.variables import Variable
 from gamstats.errors import GamstatsError
 from gamstats.smooths.penalty import numerical_rank
+from gamstats.smooths.population import Population
 
 _TOLERANCE = float(np.finfo(float).eps) ** 0.5
 _CHUNK_ROWS = 4096
 
 
 def without_overlaps(
-    smooths: Sequence[Smooth], variables: Mapping[str, Variable], intercept: bool
+    smooths: Sequence[Smooth],
+    variables: Mapping[str, Variable],
+    intercept: bool,
+    population: Population | None = None,
 ) -> list[Smooth]:
     """The smooths, less the columns that others make redundant, renumbered."""
     result = list(smooths)
@@ -36,6 +40,9 @@ def without_overlaps(
         earlier = [result[j] for j in dict.fromkeys(j for k in keys for j in holders.get(k, ()))]
         if earlier:
             redundant = _redundant(smooth, earlier, variables, intercept, smooths[-1].columns.stop)
+            if len(redundant) and population is not None:
+                job = (_triangle, [*earlier, smooth], intercept)
+                redundant = _dependent(population.total(*job, combine=_stacked), smooth.n_columns)
             result[i] = _without(smooth, redundant, earlier) if len(redundant) else smooth
         for key in keys:
             holders.setdefault(key, []).append(i)
@@ -64,12 +71,28 @@ def _redundant(
     for first in range(0, n, _CHUNK_ROWS):
         rows = slice(first, first + _CHUNK_ROWS)
         chunk = {name: variables[name].take(rows) for s in together for name in s.inputs}
-        parts = [member.block(chunk).to_array() for member in together]
-        columns = np.hstack([np.ones((len(parts[0]), int(intercept))), *parts])
-        factor = qr(np.vstack((factor, columns)), mode="r")[0][:width]
+        factor = _stacked(factor, _columns(chunk, together, intercept))
         if first == 0 and n > _CHUNK_ROWS and not len(_dependent(factor, smooth.n_columns)):
             break  # Columns that are independent on some rows are so on all.
     return _dependent(factor, smooth.n_columns)
+
+
+def _columns(
+    variables: Mapping[str, Variable], smooths: Sequence[Smooth], intercept: bool
+) -> FloatArray:
+    parts = [smooth.block(variables).to_array() for smooth in smooths]
+    return np.hstack([np.ones((len(parts[0]), int(intercept))), *parts])
+
+
+def _triangle(
+    variables: Mapping[str, Variable], smooths: Sequence[Smooth], intercept: bool
+) -> FloatArray:
+    columns = _columns(variables, smooths, intercept)
+    return _stacked(np.zeros((columns.shape[1],) * 2), columns)
+
+
+def _stacked(factor: FloatArray, columns: FloatArray) -> FloatArray:
+    return np.asarray(qr(np.vstack((factor, columns)), mode="r")[0][: len(factor)])
 
 
 def _penalty_root(smooth: Smooth) -> FloatArray:

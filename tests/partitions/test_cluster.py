@@ -1,0 +1,75 @@
+"""A real cluster of two worker processes, on the loopback interface."""
+
+import logging
+import os
+import signal
+
+import dask
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from gamstats import GamstatsError, GamstatsWarning, bam, glm, lm
+from gamstats.partitions import parts
+from gamstats.partitions.rows import PartitionRows
+
+# Sockets of the killed worker are closed by the garbage collector.
+pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=0, **options) as started:
+        yield started
+
+
+@pytest.fixture
+def client(cluster, monkeypatch):
+    monkeypatch.setattr(parts, "FAN_IN", 3)
+    connected = Client(cluster, set_as_default=False)
+    with dask.config.set(scheduler=connected):
+        yield connected
+    connected.close()
+
+
+def test_fits_on_workers(client, frame, table):
+    formula = "y ~ s(x, bs='cr') + poly(u, 2) + g + z"
+    ours, expected = bam(formula, frame), bam(formula, table)
+    assert ours.rows.parts.client is client
+    assert str(ours.summary()) == str(expected.summary())
+    np.testing.assert_allclose(ours.residuals().compute(), expected.residuals(), atol=1e-7)
+    with pytest.warns(GamstatsWarning, match="non-integer"):
+        glm("amount ~ x", frame, "poisson")
+
+
+def test_a_fit_outlives_its_cluster(client, frame, table):
+    fit = lm("y ~ x + I(2 * x)", frame)
+    client.close()
+    assert str(fit.summary()) == str(lm("y ~ x + I(2 * x)", table).summary())
+    with pytest.raises(GamstatsError, match="cluster that held them is closed"):
+        fit.refit([0])
+
+
+def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
+    advance, steps, killed = PartitionRows.advance, [], []
+
+    def advance_after_a_loss(rows, job, states, *args):
+        steps.append(job)
+        if len(steps) == 4:
+            holder = client.who_has(states.items[:1])[states.items[0].key][0]
+            killed.append(client.run(os.getpid, workers=[holder])[holder])
+            os.kill(killed[0], signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+        return advance(rows, job, states, *args)
+
+    monkeypatch.setattr(PartitionRows, "advance", advance_after_a_loss)
+    arguments = {"formula": "hit ~ x + z + g", "family": "binomial", "solver": "admm"}
+    ours = glm(data=frame, **arguments)
+    assert killed and len(steps) > 4
+    assert killed[0] not in client.run(os.getpid).values()
+    with dask.config.set(scheduler="sync"):
+        undisturbed = glm(data=frame, **arguments)
+    assert ours.iter == undisturbed.iter
+    np.testing.assert_allclose(ours.history, undisturbed.history, rtol=1e-4, atol=1e-10)
+    np.testing.assert_allclose(ours.coefficients, glm(data=table, **arguments).coefficients, 1e-7)
