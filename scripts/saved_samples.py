@@ -96,6 +96,7 @@ SAMPLES = {
         "Surv(time, status) ~ age + ph.ecog + strata(sex)",
         {"family": "cox", "nlambda": 5, "subset": "inst < 4"},
     ),
+    "tree": ("tree", "trees", "Volume ~ .", {"seed": 1}),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
 }
 
