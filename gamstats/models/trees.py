@@ -36,7 +36,7 @@ from gamstats.plots.response import response_plot
 from gamstats.solvers.rows import LocalRows
 from gamstats.tables.layouts import frame_table
 from gamstats.tables.numbers import format_number
-from gamstats.tables.report import Part, Report
+from gamstats.tables.report import Part, Report, TableReport
 
 _ROW_ARGUMENTS = ("weights", "offset", "subset", "na_action", "env")
 
@@ -111,8 +111,9 @@ class TreeModel(Report, Saveable):
         )
         return updated
 
-    def summary(self) -> Self:
-        return self
+    def summary(self) -> TableReport:
+        """Each variable's `importance`."""
+        return TableReport(self.to_frame(), (f"{self.call.function}({self.formula})", ""), digits=3)
 
     def plot(self, **options: Any) -> Any:
         """The response plot."""
