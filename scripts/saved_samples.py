@@ -8,6 +8,7 @@ import argparse
 import json
 from pathlib import Path
 
+import dask.dataframe
 import numpy as np
 import pandas as pd
 
@@ -98,12 +99,20 @@ SAMPLES = {
     ),
     "tree": ("tree", "trees", "Volume ~ .", {"seed": 1}),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
+    "dask-lm": ("lm", "trees", "Volume ~ poly(Girth, 2)", {}),
+    "dask-glm": ("glm", "trees", "Volume ~ log(Girth)", {"family": "Gamma"}),
+    "dask-nb": ("glm_nb", "quine", "Days ~ Sex", {}),
+    "dask-bam": ("bam", "trees", "Volume ~ s(Girth, bs='cr', k=4)", {}),
+    "dask-lasso": ("lm", "trees", "Volume ~ lasso(Girth + Height, lambda=0.5)", {}),
 }
 
 
 def fit_sample(name):
     function, data, formula, arguments = SAMPLES[name]
-    return getattr(gamstats, function)(formula, gamstats.dataset(data), **arguments)
+    table = gamstats.dataset(data)
+    if name.startswith("dask-"):
+        table = dask.dataframe.from_pandas(table, npartitions=2)
+    return getattr(gamstats, function)(formula, table, **arguments)
 
 
 def answers(fit, data):

@@ -15,6 +15,7 @@ import numpy as np
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.model import ModelData
 from gamstats.design.recipe import Recipe
+from gamstats.design.variables import Variable
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.response import Response
@@ -88,6 +89,10 @@ class Fit:
     def sampled(self) -> tuple[Fit, str]:
         """The fit on rows that can be drawn and, if they are not all, a sentence that says so."""
         return self, ""
+
+    def spanning(self, label: str) -> Variable:
+        """Values of a numeric variable of the model frame that include its least and greatest."""
+        return self.model.frame.variables[label]
 
     def by_row(self, function: Callable[[Any], Any]) -> Any:
         """`function` of the fit, which gives a result for each row; over partitions, lazily."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-Rowwise = pd.Series | pd.DataFrame
+Rowwise: TypeAlias = pd.Series | pd.DataFrame
 
 
 class _PerPartition:

@@ -40,6 +40,7 @@ class Knowledge:
         self.states: dict[str, State] = {}
         self.summaries: dict[str, Variable] = {}
         self.numeric_text: dict[str, bool] = {}
+        self.lent: dict[str, Any] = {}
 
     def learner(self, *rows: pd.DataFrame) -> Learner:
         """An evaluator on these rows, by default the first, that knows what all the rows gave."""
@@ -76,10 +77,8 @@ class Knowledge:
     def _is_column(self, node: Name) -> bool:
         if node.name in map(str, self.census.head.columns):
             return True
-        if (
-            pd.api.types.is_list_like(lent := self.env.get(node.name))
-            and len(lent) == self.census.n_rows
-        ):
+        lent = self.env.get(node.name, ())
+        if pd.api.types.is_list_like(lent) and len(lent) == self.census.n_rows:
             raise error_at(
                 node,
                 f"env[{node.name!r}] has a value for each row, which cannot be matched with the "
@@ -118,7 +117,8 @@ class Knowledge:
     ) -> Lesson:
         function = learner.function(node)
         assert isinstance(function, Function)
-        arguments, columns = function.match(node), []
+        arguments = function.match(node)
+        columns: list[Column] = []
         for argument in () if function.takes_text else data:
             width = np.column_stack([numbers(learner.value(argument))]).shape[1]
             parts = (self.partitions.map(_column, learnt, argument, j) for j in range(width))
@@ -154,7 +154,7 @@ class Knowledge:
 class _InformedLearner(Learner):
     def __init__(self, table: Table, knowledge: Knowledge) -> None:
         super().__init__(table, knowledge.env)
-        self._knowledge = knowledge
+        self._knowledge, self.lent = knowledge, knowledge.lent
         self.states.update(knowledge.states)
 
     def name(self, node: Name, as_text: bool) -> object:

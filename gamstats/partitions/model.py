@@ -64,7 +64,13 @@ class Pilot(ModelData):
         source, size = self.source, max(CHUNK_ROWS, self.design.gram_size // 4)
         built = Partitions(source.used).map(_chunks, source.reader, self.recipe, respond, size)
         warn_once_each(message for said in built.map(_second).values() for message in said)
-        return PartitionRows(built.map(_first))
+        rows = PartitionRows(built.map(_first))
+        if rows.n_rows != source.survey.n_rows:
+            raise GamstatsError(
+                "The Dask frame gave different rows when it was read again. Fix its contents with "
+                "data.persist(), or give its random steps a seed."
+            )
+        return rows
 
 
 def build_pilot(formula: str | Formula, data: Any, **options: Any) -> Pilot:

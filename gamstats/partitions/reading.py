@@ -11,6 +11,7 @@ import pandas as pd
 from gamstats.arrays import BoolArray, IntArray
 from gamstats.design.frame import OFFSET, WEIGHTS, ModelFrame
 from gamstats.design.framing import refuse_negative_weights
+from gamstats.design.functions.factors import refuse_unseen
 from gamstats.design.learning import Learnt
 from gamstats.design.model import ModelData
 from gamstats.design.recipe import Recipe, summed_offset
@@ -67,7 +68,7 @@ class Reader:
         for label, gap in gaps.items():
             self._warn_of_undefined(label, gap, choice.chosen, table)
         for label, known in (levels or {}).items():
-            variables[label] = as_factor(variables[label]).with_levels(known)
+            variables[label] = refuse_unseen(as_factor(variables[label]), known, label)
         n_rows = table.n_rows if rows is None else len(rows)
         frame = ModelFrame(variables, rows, n_rows, choice, self.na_action, data, {}, {})
         if WEIGHTS in variables:

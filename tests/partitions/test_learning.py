@@ -1,5 +1,6 @@
 """The fit to the same table in memory, which is checked against R elsewhere, is the reference."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,3 +98,16 @@ def test_order_statistics_with_ties():
     assert np.array_equal(column.ranked(ranks), np.sort(values)[ranks])
     distinct = column.distinct()
     assert np.array_equal(distinct.ranked(np.arange(distinct.count)), np.unique(values))
+
+
+def test_update_remembers_env(frame, table):
+    env = {"inner": [2.0, 4.0], "least": 1}
+    fits = [lm("y ~ ns(x, knots = inner)", d, subset="x > least", env=env) for d in (frame, table)]
+    pd.testing.assert_series_equal(*(fit.update(". ~ . + u").coefficients for fit in fits))
+
+
+def test_a_frame_that_changes_between_passes_is_refused(table):
+    lengths = iter(range(900, 0, -1))
+    shrinking = dd.from_map(lambda _: table.iloc[: next(lengths)], [0], meta=table.iloc[:0])
+    with pytest.raises(GamstatsError, match="different rows when it was read again"):
+        lm("y ~ x", shrinking)

@@ -1,9 +1,10 @@
 """Smooths learnt from sums over partitions are those of the table in memory."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from gamstats import GamstatsError, GamstatsWarning, bam
+from gamstats import GamstatsError, GamstatsWarning, bam, smooth_estimates
 from gamstats.partitions import learning
 
 
@@ -35,3 +36,8 @@ def test_covariates_are_not_rounded(frame, table):
     with pytest.warns(GamstatsWarning, match="discrete is not used"):
         ours = bam("y ~ s(x)", frame, discrete=True)
     np.testing.assert_allclose(ours.coefficients, bam("y ~ s(x)", table).coefficients, atol=1e-7)
+
+
+def test_a_grid_covers_all_the_rows(frame, table):
+    ours, expected = (smooth_estimates(bam("y ~ s(x, bs='cr')", d)) for d in (frame, table))
+    pd.testing.assert_frame_equal(ours, expected, rtol=1e-6)

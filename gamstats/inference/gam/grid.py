@@ -21,7 +21,7 @@ _DEFAULT_POINTS = (100, 30, 10)
 
 
 def covariate_range(fit: AdditiveFit, name: str) -> tuple[float, float]:
-    variable = fit.model.frame.variables[name]
+    variable = fit.spanning(name)
     assert isinstance(variable, Numeric)
     return float(variable.values.min()), float(variable.values.max())
 
@@ -39,7 +39,7 @@ def points_for(fit: AdditiveFit, smooth: Smooth, data: Any, n: int | None) -> di
             axes.append(Factor(np.arange(len(levels), dtype=np.int32), levels))
         else:
             grid = np.linspace(*covariate_range(fit, name), count)
-            axes.append(Numeric(grid, kind=fit.model.frame.variables[name].kind))
+            axes.append(Numeric(grid, kind=fit.spanning(name).kind))
     cells = np.indices([len(axis) for axis in axes[::-1]]).reshape(len(axes), -1)[::-1]
     return {name: a.take(at) for name, a, at in zip(smooth.variables, axes, cells, strict=True)}
 

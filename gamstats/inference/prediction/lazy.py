@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from gamstats.fitting.fit import Fit
 from gamstats.inference.prediction.result import Prediction
 from gamstats.partitions.lazy import Rowwise, lazily
 
-Predictor = Callable[[Fit, pd.DataFrame | None], Rowwise | Prediction]
+Predictor: TypeAlias = Callable[[Fit, pd.DataFrame | None], Rowwise | Prediction]
 
 
 def predict_lazily(fit: Fit, newdata: Any, predict: Predictor, options: Mapping[str, Any]) -> Any:

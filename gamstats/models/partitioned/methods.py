@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter, methodcaller
 from typing import Any, ClassVar, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from gamstats.design.model import ModelData
+from gamstats.design.variables import Numeric, Variable
 from gamstats.errors import GamstatsError, collected_warnings
 from gamstats.families.response import Response
+from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.models.calls import call_again
 from gamstats.models.methods import Methods
@@ -35,11 +39,13 @@ def _lazy_component(name: str) -> Any:
 class Partitioned(PartitionedFit, Methods):
     """A subclass names, last among its bases, the kind of fit that it is in memory.
 
-    `sample` and `sample_response` are of rows drawn at random, for plots.
+    `sample` and `sample_response` are of rows drawn at random, for plots. `ends` has the least and
+    greatest value of each continuous covariate of a smooth.
     """
 
     sample: ModelData
     sample_response: Response
+    ends: dict[str, Variable]
 
     KINDS: ClassVar[dict[type, type[Partitioned]]] = {}
 
@@ -55,9 +61,20 @@ class Partitioned(PartitionedFit, Methods):
         kind = type(self).__bases__[-1]
         fit = kind(self.call, model, self.family, response, self.settings, self.estimate)
         vars(fit).update(self.settled, column_means=self.column_means)
-        if "covariance" in vars(self):
-            vars(fit)["covariance"] = self.covariance
+        # A robust fit's covariance must come from resampling all the rows, and only if needed.
+        vars(fit)["bootstrap_covariance"] = lambda *_: self.covariance
         return fit
+
+    def spanning(self, label: str) -> Variable:
+        return self.ends[label]
+
+    def save(self, path: str | os.PathLike[str], *, data: bool = True) -> None:
+        """Write the fit to one file, which `load` reads. The Dask frame is never part of it.
+
+        With `data`, the file has the sample of rows that plots show. A robust fit's summary needs
+        all the rows, so that is saved in the sample's place.
+        """
+        super().save(path, data=False if isinstance(self.family, RobustFamily) else data)
 
     def sampled(self) -> tuple[Fit, str]:
         shown, n_rows = self.sample.frame.n_rows, self.model.frame.n_rows
@@ -78,6 +95,8 @@ class Partitioned(PartitionedFit, Methods):
         if like is None:
             return None
         light = replace(self, sample=ELSEWHERE, sample_response=ELSEWHERE, tether=ELSEWHERE)
+        if "covariance" in vars(self):
+            vars(light)["covariance"] = self.covariance
         return lazily(self.source.used, like, _on_partition, light, self.source.reader, function)
 
     fitted_values = _lazy_component("fitted_values")
@@ -125,6 +144,15 @@ def _on_partition(
         return function(fit.on_rows(model, read_part_of_response(fit.family, model)))
 
 
+def _ends(pilot: Pilot) -> dict[str, Variable]:
+    wanted = {label for smooth in pilot.recipe.smooths for label in smooth.continuous}
+    return {
+        label: variable.take(np.array([variable.values.argmin(), variable.values.argmax()]))
+        for label, variable in pilot.frame.variables.items()
+        if label in wanted and isinstance(variable, Numeric)
+    }
+
+
 def over_partitions(fit: _Fit) -> _Fit:
     """The fit itself or, if it holds only the pilot rows of a Dask frame, the fit to all."""
     pilot, response = fit.model, fit.response
@@ -133,14 +161,16 @@ def over_partitions(fit: _Fit) -> _Fit:
     source = pilot.source
     with collected_warnings():
         sample_response = read_part_of_response(fit.family, pilot.sample)
+    own: dict[str, Any] = {field.name: getattr(fit, field.name) for field in fields(fit)}
+    own.update(model=outline_of(pilot), response=ELSEWHERE)
     whole: Any = Partitioned.KINDS[type(fit)](
-        **{field.name: getattr(fit, field.name) for field in fields(fit)}
-        | {"model": outline_of(pilot), "response": ELSEWHERE},
+        **own,
         totals=totals_of(fit, response.rows, source.survey.position_sum, source.n_rows),
         settled={},
         tether=Tether(response.rows, source),
         sample=pilot.sample,
         sample_response=sample_response,
+        ends=_ends(pilot),
     )
     whole.settled.update({name: getattr(whole, name) for name in SETTLED})
     return whole  # type: ignore[no-any-return]

@@ -59,7 +59,7 @@ def totals_of(fit: Fit, rows: PartitionRows, position_sum: int, table_rows: int)
     centres = y / weight, fitted / weight if fit.recipe.intercept else 0.0
     explained, firsts, seconds = rows.total(_centred_sums, family, estimate, *centres)
     about_mean, about_fit = (seconds / n - (firsts / n) ** 2).tolist()
-    quartiles = np.empty(0)
+    quartiles: FloatArray = np.empty(0)
     if not (fit.is_additive or fit.irregularity):
         kind = "pearson" if isinstance(fit, LinearFit) else "deviance"
         residuals = Column(rows.parts.map(_residuals, family, estimate, kind))
@@ -106,11 +106,8 @@ def _first_sums(chunk: Chunk, family: Family, estimate: Estimate) -> Sums:
 def _centred_sums(
     chunk: Chunk, family: Family, estimate: Estimate, mean: float, centre: float
 ) -> Sums:
-    mu, y, weights = (
-        family.mean(chunk.predictor(estimate.beta)),
-        chunk.response.y,
-        chunk.response.weights,
-    )
+    mu = family.mean(chunk.predictor(estimate.beta))
+    y, weights = chunk.response.y, chunk.response.weights
     gaps = np.sqrt(weights) * np.array([y - mean, y - mu])
     explained = float(weights @ (chunk.without_offset(mu) - centre) ** 2)
     return explained, gaps.sum(axis=1), np.square(gaps).sum(axis=1)
