@@ -16,6 +16,8 @@ from gamstats.design.variables import Numeric
 from gamstats.errors import GamstatsError, listed
 from gamstats.extras import import_extra
 from gamstats.fitting.fit import Fit
+from gamstats.formula.deparse import deparse
+from gamstats.formula.syntax import Call
 from gamstats.inference.anova.comparability import checked_fit
 from gamstats.inference.distributions import checked_level
 from gamstats.inference.randomness import Seed, generator
@@ -94,21 +96,35 @@ def _continuous(fit: Fit, predictors: Any) -> dict[str, FloatArray]:
                 "predictors must name one or more numeric variables, and no factor."
             )
         return found
-    found = {}
     labels = [label for term in recipe.terms for label in term.variables]
     labels += [label for smooth in recipe.smooths for label in smooth.variables]
-    for label in labels:
-        variable = frame.variables[label]
-        if isinstance(variable, Numeric) and variable.values.size == len(variable):
-            counts = np.unique(variable.values, return_counts=True)[1]
-            if len(counts) > 5 and 2 * counts.max() < len(variable):
-                found[label] = variable.values.ravel()
+    found = {k: v for label in labels for k, v in _numbers(fit, label) if _is_continuous(v)}
     if not found:
         raise GamstatsError(
-            "The model has no plain continuous predictor by which rows could be outlying. Name "
+            "The model has no continuous predictor by which rows could be outlying. Name "
             "some with predictors= or, for outlying responses, use family='huber'."
         )
     return found
+
+
+def _numbers(fit: Fit, label: str) -> Iterator[tuple[str, FloatArray]]:
+    """A numeric variable's values or, for a basis such as ``poly(x, 2)``, those of its argument."""
+    frame, node = fit.model.frame, fit.recipe.expressions.get(label)
+    variable = frame.variables[label]
+    if (
+        isinstance(variable, Numeric)
+        and variable.values.size > len(variable)
+        and isinstance(node, Call)
+    ):
+        label = deparse(node.arguments[0])
+        variable = frame.evaluate(label, "predictors")
+    if isinstance(variable, Numeric) and variable.values.size == len(variable):
+        yield label, variable.values.ravel()
+
+
+def _is_continuous(values: FloatArray) -> bool:
+    counts = np.unique(values, return_counts=True)[1]
+    return len(counts) > 5 and bool(2 * counts.max() < len(values))
 
 
 def _robust_distances(x: FloatArray, names: list[str], rng: np.random.Generator) -> FloatArray:

@@ -65,6 +65,7 @@ def test_resistant_leaves_out_a_cluster_that_masks_itself():
     data.loc[:19, ["a", "b"]] += 8
     found = gs.resistant(gs.lm("y ~ a + b + g", data))
     assert found.predictors == ("a", "b")
+    assert gs.resistant(gs.lm("y ~ poly(a, 2) + b", data)).left_out.equals(found.left_out)
     assert set(range(20)) <= set(found.left_out)
     assert len(found.left_out) < 28
     assert_allclose(gs.coef(found), gs.coef(gs.lm("y ~ a + b + g", data.drop(found.left_out))))
