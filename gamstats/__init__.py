@@ -69,6 +69,7 @@ from gamstats.models.coxph import coxph
 from gamstats.models.criteria import AIC, BIC, AICc, logLik
 from gamstats.models.extractors import (
     coef,
+    coefficients,
     deviance,
     df_residual,
     fitted,
@@ -76,6 +77,7 @@ from gamstats.models.extractors import (
     model_frame,
     model_matrix,
     nobs,
+    resid,
     residuals,
     sigma,
     vcov,
@@ -153,6 +155,7 @@ __all__ = [
     "check_plot",
     "coef",
     "coef_plot",
+    "coefficients",
     "coeftest",
     "compare",
     "concurvity",
@@ -247,6 +250,7 @@ __all__ = [
     "quasipoisson",
     "rate_ratios",
     "read_table",
+    "resid",
     "residual_plot",
     "residuals",
     "resistant",

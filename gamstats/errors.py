@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import is_dataclass
 from types import FrameType
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
@@ -70,6 +71,14 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     texts = [str(item) for item in items]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def described(value: object) -> str:
+    """Name what a user gave: a fit by the function that made it, anything else by its type."""
+    function = (
+        getattr(getattr(value, "call", None), "function", None) if is_dataclass(value) else None
+    )
+    return f"a fit by {function}" if function else f"a {type(value).__name__}"
 
 
 def one_of(argument: str, value: object, choices: Iterable[str]) -> str:

@@ -103,7 +103,9 @@ class AdditiveFit(Fit):
 
     @property
     def extra_df(self) -> int:
-        return self.scale_estimated + len(self.family.free_parameters)
+        """A dispersion estimated for counts is no part of their likelihood."""
+        has_scale = self.scale_estimated and self.family.scale is None
+        return has_scale + len(self.family.free_parameters)
 
     @property
     def likelihood_df(self) -> float:

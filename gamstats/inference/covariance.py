@@ -11,6 +11,7 @@ import pandas as pd
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, listed, warn
+from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
 
 
@@ -55,6 +56,22 @@ def own_covariance(fit: Fit, unconditional: bool) -> FloatArray:
         raise GamstatsError("unconditional=True allows for chosen smoothness, so it needs a gam.")
     warn("unconditional=True has no effect unless smoothness is chosen by method='REML' or 'ML'.")
     return fit.covariance
+
+
+def requested_covariance(
+    fit: Fit, unconditional: bool, freq: bool, dispersion: float | None
+) -> FloatArray:
+    """The covariance that the options of `vcov` ask for."""
+    if freq and unconditional:
+        raise GamstatsError("unconditional=True corrects the Bayesian covariance. Leave out freq.")
+    if freq and isinstance(fit, AdditiveFit):
+        covariance = fit.frequentist_covariance
+    elif dispersion is not None and not unconditional:
+        return fit.estimate.cov_unscaled * (checked_dispersion(dispersion) or 1.0)
+    else:
+        covariance = own_covariance(fit, unconditional)
+    given = checked_dispersion(dispersion)
+    return covariance if given is None else covariance * (given / fit.dispersion)
 
 
 def reference_df(fit: Fit) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gamstats.design.variables import Factor, Numeric
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, described
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
 from gamstats.inference.randomness import Seed, checked_count, generator
@@ -71,7 +71,7 @@ def _by_own_method(fit: Any, nsim: int, seed: Seed) -> pd.DataFrame:
     """Models with several parts, or with censoring, draw for themselves."""
     if not hasattr(type(fit), "simulate"):
         raise GamstatsError(
-            f"simulate is not defined for a {type(fit).__name__}. "
+            f"simulate is not defined for {described(fit)}. "
             "Give it a fit, such as the result of lm, glm or gam."
         )
     table: pd.DataFrame = fit.simulate(nsim=nsim, seed=seed)

@@ -3,26 +3,68 @@
 from __future__ import annotations
 
 import copy
+import functools
+import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from gamstats.design.frame import ModelFrame
-from gamstats.errors import GamstatsError, suggestion
+from gamstats.errors import GamstatsError
+from gamstats.families.family import Family
 from gamstats.fitting.fit import Call
 from gamstats.formula.formula import Formula
+from gamstats.models.dispatch import spelt_out
 
 _Fitter = TypeVar("_Fitter", bound=Callable[..., Any])
 
 _FITTERS: dict[str, Callable[..., Any]] = {}
+# R's switches for what a fit stores. Every fit here can give all of these.
+_STORAGE_SWITCHES = ("model", "x", "y", "qr")
 
 
 def fitter(function: _Fitter) -> _Fitter:
-    """Mark a function of (formula, data, ...) as one that `update` may call again."""
-    _FITTERS[function.__name__] = function
-    return function
+    """Let a function of (formula, data, ...) take R's forms of call, and `update` call it again."""
+    names = _parameter_names(function)
+    known, takes_family = frozenset(names), names[1:3] == ["data", "family"]
+
+    @functools.wraps(function)
+    def fit(*args: Any, **options: Any) -> Any:
+        if takes_family and len(args) > 1 and _is_family(args[1]) and "family" not in options:
+            # R's order is (formula, family, data).
+            args, options = (args[0], *args[2:]), {"family": args[1], **options}
+        if not options.keys() <= known:
+            options = _own_options(options, names, function.__name__)
+        return function(*args, **options)
+
+    _FITTERS[function.__name__] = fit
+    return cast("_Fitter", fit)
+
+
+@functools.cache
+def _parameter_names(function: Callable[..., Any]) -> list[str]:
+    return list(inspect.signature(function).parameters)
+
+
+def _is_family(value: object) -> bool:
+    return isinstance(value, str | Family) or inspect.isfunction(value)
+
+
+def _own_options(options: dict[str, Any], names: list[str], function: str) -> dict[str, Any]:
+    """Spell out abbreviations, and unpack R's ``control=list(...)``."""
+    own = {
+        name: value
+        for name, value in options.items()
+        if name in names or not (name in _STORAGE_SWITCHES and isinstance(value, bool))
+    }
+    if "control" not in names and isinstance(own.get("control"), Mapping):
+        control = own.pop("control")
+        for name in own.keys() & control.keys():
+            raise GamstatsError(f"{name} is given both in control and by itself. Give it once.")
+        own |= control
+    return spelt_out(own, names, function)
 
 
 def record(function: Callable[..., Any], given: Mapping[str, Any]) -> Call:
@@ -30,7 +72,7 @@ def record(function: Callable[..., Any], given: Mapping[str, Any]) -> Call:
 
     The formula, the data and `env` are left out, because the model holds its own copies.
     """
-    defaults = function.__kwdefaults__ or {}
+    defaults = getattr(function, "__wrapped__", function).__kwdefaults__ or {}
     arguments = {
         name: _own_copy(value)
         for name, value in given.items()
@@ -50,10 +92,7 @@ def call_again(
 ) -> Any:
     """R's `update`. The data are the fit's own copy unless `changes` names others."""
     function = _FITTERS[call.function]
-    code = function.__code__
-    known = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    for name in changes.keys() - known:
-        raise GamstatsError(f"{call.function} has no argument {name!r}.{suggestion(name, known)}")
+    changes = _own_options(dict(changes), _parameter_names(function), call.function)
     arguments = {**call.arguments, **changes}
     if "data" not in arguments:
         arguments["data"] = frame.snapshot()

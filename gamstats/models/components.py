@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.reading.joint_summary import one_or_all
@@ -42,6 +42,11 @@ class Components(Fit):
     @property
     def fitted_values(self) -> pd.Series:
         return self.model.frame.series(self.family.fitted(self.eta))
+
+    @property
+    def fitted(self) -> pd.Series:
+        """R's usual abbreviation of `fitted_values`."""
+        return self.fitted_values
 
     @property
     def linear_predictors(self) -> pd.Series:
@@ -83,6 +88,11 @@ class Components(Fit):
     @property
     def rank(self) -> int:
         return self.estimate.rank
+
+    @property
+    def assign(self) -> IntArray:
+        """The number of each column's term, or 0 for the intercept."""
+        return self.recipe.assign.copy()
 
     @property
     def df_residual(self) -> float:

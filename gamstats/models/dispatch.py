@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from gamstats.errors import GamstatsError, listed, suggestion
+from gamstats.errors import GamstatsError, described, listed, suggestion
 
 
 def member(fit: object, name: str, function: str | None = None) -> Any:
     """The fit's attribute `name`, or a refusal in the name of the public `function`."""
     if not hasattr(type(fit), name) and name not in getattr(fit, "__dict__", ()):
         raise GamstatsError(
-            f"{function or name} is not defined for {type(fit).__name__} objects. "
+            f"{function or name} is not defined for {described(fit)}. "
             "Give it a fit, such as the result of lm, glm or gam."
         )
     return getattr(fit, name)
@@ -21,22 +21,37 @@ def member(fit: object, name: str, function: str | None = None) -> Any:
 
 def call(fit: object, name: str, /, *args: Any, **options: Any) -> Any:
     """Call the fit's method, refusing by name an option that this kind of fit does not have."""
-    return call_checked(member(fit, name), f"{name} of a {type(fit).__name__}", *args, **options)
+    return call_checked(member(fit, name), f"{name} of {described(fit)}", *args, **options)
 
 
 def call_checked(method: Callable[..., Any], title: str, /, *args: Any, **options: Any) -> Any:
-    """Call it, refusing an unknown option in the name of `title`."""
+    """Call it, completing abbreviated options and refusing unknown ones in the name of `title`."""
     try:
         return method(*args, **options)
     except TypeError:
         parameters = inspect.signature(method).parameters
-        unknown = [option for option in options if option not in parameters]
-        if not unknown or any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
+        if options.keys() <= parameters.keys() or any(
+            p.kind is p.VAR_KEYWORD for p in parameters.values()
+        ):
             raise
-        raise GamstatsError(
-            f"{title} has no argument {unknown[0]!r}."
-            f"{suggestion(unknown[0], parameters)} It takes {listed(parameters, 20) or 'none'}."
-        ) from None
+    return method(*args, **spelt_out(options, parameters, title))
+
+
+def spelt_out(options: Mapping[str, Any], known: Collection[str], title: str) -> dict[str, Any]:
+    """The options under their full names: as in R, a unique beginning serves, such as ``se``."""
+    full = {name: value for name, value in options.items() if name in known}
+    for name in [name for name in options if name not in known]:
+        # R has no seed argument, so it must not make R's ``se`` ambiguous.
+        begun = [each for each in known if each.startswith(name) and each != "seed"]
+        if len(begun) != 1:
+            raise GamstatsError(
+                f"{title} has no argument {name!r}.{suggestion(name, known)} "
+                f"It takes {listed(known, 24) or 'none'}."
+            )
+        if begun[0] in full:
+            raise GamstatsError(f"{title} is given {begun[0]} twice, once as {name!r}.")
+        full[begun[0]] = options[name]
+    return full
 
 
 def either(**alternatives: Any) -> Any:

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from gamstats.errors import one_of
-from gamstats.models.dispatch import call, member
+from gamstats.design.model import build_model
+from gamstats.errors import GamstatsError, one_of
+from gamstats.models.dispatch import call, call_checked, member
 
 
 def coef(fit: Any, *args: Any, **options: Any) -> Any:
@@ -21,7 +22,7 @@ def coef(fit: Any, *args: Any, **options: Any) -> Any:
     >>> coef(lm("mpg ~ wt", dataset("mtcars"))).round(2).to_dict()
     {'(Intercept)': 37.29, 'wt': -5.34}
     """
-    if hasattr(type(fit), "coef") or args or options:
+    if callable(getattr(type(fit), "coef", None)) or args or options:
         return call(fit, "coef", *args, **options)
     return member(fit, "coefficients", "coef")
 
@@ -35,6 +36,10 @@ def vcov(fit: Any, *args: Any, **options: Any) -> pd.DataFrame:
         Keep aliased coefficients, as rows and columns of NaN.
     unconditional : bool, default False
         For a GAM, allow for the uncertainty of the smoothing parameters.
+    freq : bool, default False
+        For a GAM, give the frequentist covariance.
+    dispersion : float, optional
+        A known dispersion.
 
     Examples
     --------
@@ -75,6 +80,10 @@ def residuals(fit: Any, *args: Any, **options: Any) -> Any:
     213.08
     """
     return call(fit, "residuals", *args, **options)
+
+
+#: R's other names for two of these functions.
+coefficients, resid = coef, residuals
 
 
 def weights(fit: Any, type: str = "prior") -> pd.Series:
@@ -134,15 +143,26 @@ def nobs(fit: Any) -> int:
     return int(call(fit, "nobs"))
 
 
-def model_matrix(fit: Any, **options: Any) -> pd.DataFrame:
-    """The model matrix, in full.
+def model_matrix(fit: Any, data: Any = None, **options: Any) -> pd.DataFrame:
+    """The model matrix, in full, of a fit; or of a formula with `data`, `contrasts_arg` and `env`.
 
     Examples
     --------
     >>> list(model_matrix(lm("breaks ~ tension", dataset("warpbreaks"))))
     ['(Intercept)', 'tensionM', 'tensionH']
     """
+    if isinstance(fit, str):
+        return call_checked(_matrix_of_formula, "model_matrix", fit, data, **options)
+    if data is not None:
+        raise GamstatsError("For a fit's columns on new rows, use predict(type='lpmatrix').")
     return call(fit, "model_matrix", **options)
+
+
+def _matrix_of_formula(
+    formula: str, data: Any, *, contrasts_arg: Any = None, env: Any = None
+) -> pd.DataFrame:
+    model = build_model(formula, data, contrasts=contrasts_arg, env=env)
+    return pd.DataFrame(model.design.to_array(), model.frame.index, list(model.recipe.column_names))
 
 
 def model_frame(fit: Any) -> pd.DataFrame:

@@ -85,6 +85,7 @@ def predict(fit: Any, *args: Any, **options: Any) -> Any:
         Add the columns `lwr` and `upr`, for the mean or for a new response, at `level`. Without
         normal errors the latter needs ``type="response"``, and is the shortest interval that
         holds enough of `B` responses drawn from the fit.
+        With ``type="terms"`` the limits are components of the report.
     level : float, default 0.95
     adjust : {"none", "bonferroni", "scheffe"}
         Make the intervals hold for all the rows at once.
@@ -94,6 +95,8 @@ def predict(fit: Any, *args: Any, **options: Any) -> Any:
         For a GAM, allow for the uncertainty of the smoothing parameters.
     dispersion : float, optional
         A known dispersion.
+    scale, df : float, optional
+        The errors' standard deviation from elsewhere, and its degrees of freedom (default ∞).
     weights, pred_var : float, str or array_like, optional
         For prediction intervals, the new rows' weights or numbers of trials, or the variances of
         their errors.
@@ -125,7 +128,7 @@ def confint(fit: Any, *args: Any, **options: Any) -> Any:
     Parameters
     ----------
     parm : str, int or a list of them, optional
-        Names of coefficients, or positions counting from 0. The default is all.
+        Names of coefficients, or positions counting from 1. The default is all.
     level : float, default 0.95
     method : {"profile", "wald"}, optional
         A `glm` is profiled by default; under separation a limit is then infinite. Wald intervals
@@ -137,11 +140,15 @@ def confint(fit: Any, *args: Any, **options: Any) -> Any:
     exponentiate : bool, default False
         Give the limits of exp(coefficient): odds ratios or rate ratios.
 
+    Returns
+    -------
+    DataFrame
+        A row for each coefficient. As in R, the profile of just one of a `glm`'s is a Series.
+
     Examples
     --------
-    >>> confint(glm("fail ~ temp", dataset("challenger"), "binomial"), "temp").round(2)
-          2.5 %  97.5 %
-    temp  -0.52   -0.06
+    >>> confint(glm("fail ~ temp", dataset("challenger"), "binomial"), "temp").round(2).tolist()
+    [-0.52, -0.06]
     """
     return call(fit, "confint", *args, **options)
 
@@ -202,6 +209,10 @@ def plot(fit: Any, *args: Any, **options: Any) -> Any:
     n, n2, n3 : int, default 100, 40, 3
         Points along a curve and along each side of a map; maps for each further covariate.
     xlim, ylim : pair of float, optional
+    shade : bool, default True
+        Shade the bands, or else draw their ends as dashed lines.
+    pages : {0, 1}
+        Accepted for mgcv's sake: all panels go in one figure.
 
     Returns
     -------

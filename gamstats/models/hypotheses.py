@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ def linearHypothesis(
     test: str | None = None,
     vcov: Any = None,
     vcov_: Any = None,
+    white_adjust: bool | str = False,
 ) -> AnovaReport:
     """The Wald test of linear equations in the coefficients, as in car.
 
@@ -39,6 +41,8 @@ def linearHypothesis(
         The default is "F" for an `lm` and "Chisq" for other fits.
     vcov, vcov_ : DataFrame or function, optional
         Two names for a covariance to use, such as `vcovHC` or its result.
+    white_adjust : bool or {"hc3", "hc0", "hc1", "hc2", "hc4"}
+        Use that type of `vcovHC`; True is "hc3".
 
     Examples
     --------
@@ -47,7 +51,14 @@ def linearHypothesis(
     8.33
     """
     rows = Combinations.read(checked_fit(fit, "linearHypothesis"), hypothesis_matrix, rhs)
-    return hypothesis_table(fit, rows, test, either(vcov=vcov, vcov_=vcov_))
+    return hypothesis_table(fit, rows, test, given_covariance(vcov, vcov_, white_adjust))
+
+
+def given_covariance(vcov: Any, vcov_: Any, white_adjust: bool | str) -> Any:
+    """The covariance that one of car's three options names, or None."""
+    kind = "HC3" if white_adjust is True else str(white_adjust).upper()
+    robust = partial(vcovHC, type=kind) if white_adjust else None
+    return either(vcov=vcov, vcov_=vcov_, white_adjust=robust)
 
 
 def coeftest(

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamstats.inference.covariance import own_covariance
+from gamstats.errors import GamstatsError
+from gamstats.inference.covariance import requested_covariance
 from gamstats.inference.intervals.coefficients import coefficient_intervals
 from gamstats.inference.likelihood import LogLik
 from gamstats.inference.prediction.predict import Request, predict_from
@@ -17,6 +18,7 @@ from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of
 from gamstats.models.components import Components
 from gamstats.models.dispatch import call_checked
+from gamstats.models.dual import CallableSeries
 from gamstats.models.saving import Saveable
 from gamstats.plots.diagnostic import plot_diagnostics
 from gamstats.tables.report import Part, Report
@@ -36,12 +38,24 @@ class Methods(Components, Report, Saveable):
     def to_frame(self) -> pd.DataFrame:
         return self.coefficients.to_frame("Estimate")
 
-    def coef(self, complete: bool = True) -> pd.Series:
+    @property
+    def coef(self) -> Any:
+        """The coefficients, as R's ``fit$coef``; it can also be called, as `gamstats.coef` is."""
+        return CallableSeries.of(self.coefficients, self._coef, "coef")
+
+    def _coef(self, complete: bool = True) -> pd.Series:
         return self.coefficients if complete else self.coefficients.dropna()
 
-    def vcov(self, complete: bool = True, *, unconditional: bool = False) -> pd.DataFrame:
+    def vcov(
+        self,
+        complete: bool = True,
+        *,
+        unconditional: bool = False,
+        freq: bool = False,
+        dispersion: float | None = None,
+    ) -> pd.DataFrame:
         """The covariance of the coefficients: see `gamstats.vcov`."""
-        matrix = own_covariance(self, unconditional)
+        matrix = requested_covariance(self, unconditional, freq, dispersion)
         aliased = np.isnan(self.estimate.coefficients)
         table = self.by_columns(np.where(aliased | aliased[:, None], np.nan, matrix))
         return table if complete else table.loc[~aliased, ~aliased]
@@ -61,16 +75,24 @@ class Methods(Components, Report, Saveable):
     def model_frame(self) -> pd.DataFrame:
         return self.model.frame.to_frame()
 
-    def residuals(self, type: str | None = None, *, seed: int | None = None) -> Any:
-        """Residuals of the given type: see `gamstats.residuals`."""
+    @property
+    def residuals(self) -> Any:
+        """The working residuals, as R's component; call it for any type of `gamstats.residuals`."""
+        try:
+            working = residuals_of(self, "working")
+        except GamstatsError:
+            return self._residuals
+        return CallableSeries.of(working, self._residuals, "residuals")
+
+    def _residuals(self, type: str | None = None, *, seed: int | None = None) -> Any:
         return residuals_of(self, type, seed)
 
     def predict(
         self,
         newdata: Any = None,
         type: str = "link",
-        *,
         se_fit: bool = False,
+        *,
         interval: str = "none",
         level: float = 0.95,
         adjust: str = "none",
@@ -78,6 +100,8 @@ class Methods(Components, Report, Saveable):
         exclude: Any = None,
         unconditional: bool = False,
         dispersion: float | None = None,
+        scale: float | None = None,
+        df: float | None = None,
         weights: Any = None,
         pred_var: Any = None,
         offset: Any = None,
@@ -100,8 +124,15 @@ class Methods(Components, Report, Saveable):
         vcov: Any = None,
         adjust: str = "none",
         exponentiate: bool = False,
-    ) -> pd.DataFrame:
+    ) -> pd.DataFrame | pd.Series:
         """Confidence intervals for the coefficients: see `gamstats.confint`."""
         limits = coefficient_intervals(self, parm, level, method, vcov, adjust)
+        if len(limits) == 1 and self._drops_single_row(method, vcov):
+            limits = limits.iloc[0]
         with np.errstate(over="ignore"):
             return np.exp(limits) if exponentiate else limits
+
+    def _drops_single_row(self, method: str | None, vcov: Any) -> bool:
+        """R's profile of one coefficient of a `glm` is a vector; other intervals are matrices."""
+        is_glm = self.call.function in ("glm", "glm_nb") and not self.is_additive
+        return is_glm and vcov is None and "profile".startswith((method or "").lower())

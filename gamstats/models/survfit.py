@@ -14,7 +14,7 @@ from gamstats.design.functions.interaction import grouping
 from gamstats.design.model import ModelData, build_model
 from gamstats.design.specials import kind_number
 from gamstats.design.variables import Factor
-from gamstats.errors import GamstatsError, one_of
+from gamstats.errors import GamstatsError, described, one_of
 from gamstats.fitting.survival.cox import CoxFit
 from gamstats.fitting.survival.times import Grouped, Times
 from gamstats.formula.deparse import deparse
@@ -139,7 +139,7 @@ def basehaz(fit: Any, centered: bool = True) -> pd.DataFrame:
     1  0.0159  11.0
     """
     if not isinstance(fit, CoxFit):
-        raise GamstatsError(f"basehaz needs a fit by coxph, not a {type(fit).__name__}.")
+        raise GamstatsError(f"basehaz needs a fit by coxph, not {described(fit)}.")
     every = cox_curves(fit, fit.centre[None] * bool(centered), typical_offset(fit))
     hazard = np.concatenate([steps.cumhaz[:, 0] for steps in every])
     table = pd.DataFrame({"hazard": hazard, "time": np.concatenate([s.time for s in every])})

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from gamstats.errors import GamstatsError
+from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
+from gamstats.formula.formula import Formula
 from gamstats.inference.anova.comparability import (
     checked_fit,
     refuse_incomparable,
@@ -20,6 +24,8 @@ from gamstats.inference.stepwise.plan import Plan
 from gamstats.inference.stepwise.single_terms import additions_table, deletions_table
 from gamstats.inference.stepwise.step import chosen_formula
 from gamstats.models.dispatch import either
+from gamstats.models.dual import StepPath
+from gamstats.models.hypotheses import given_covariance
 from gamstats.models.survival_methods import SurvivalMethods
 from gamstats.models.survival_step import stepped
 from gamstats.tables.report import AnovaReport
@@ -55,7 +61,7 @@ def drop1(
         if scale:
             raise GamstatsError(f"A {fit.call.function} fit has no dispersion for scale= to give.")
         return deletions(fit, scope, test, k)
-    return deletions_table(unpenalized_fit(fit, "drop1"), scope, test, k, scale)
+    return deletions_table(unpenalized_fit(fit, "drop1"), _as_scope(scope), test, k, scale)
 
 
 def add1(
@@ -76,7 +82,7 @@ def add1(
     >>> print(round(table.loc["hp", "F value"], 2))
     12.38
     """
-    return additions_table(unpenalized_fit(fit, "add1"), scope, test, k, scale)
+    return additions_table(unpenalized_fit(fit, "add1"), _as_scope(scope), test, k, scale)
 
 
 def Anova(
@@ -87,6 +93,7 @@ def Anova(
     test: str | None = None,
     vcov: Any = None,
     vcov_: Any = None,
+    white_adjust: bool | str = False,
 ) -> AnovaReport:
     """Tests of an `lm`'s or `glm`'s terms that do not depend on their order, as in car.
 
@@ -99,6 +106,8 @@ def Anova(
         Two names for one option. The default is "F" for an `lm` and "LR" for a `glm`.
     vcov, vcov_ : DataFrame or function, optional
         Two names for a covariance for Wald tests, such as `vcovHC` or its result.
+    white_adjust : bool or {"hc3", "hc0", "hc1", "hc2", "hc4"}
+        Use that type of `vcovHC`; True is "hc3".
 
     Examples
     --------
@@ -106,7 +115,8 @@ def Anova(
     >>> table["Sum Sq"].round(2).tolist()
     [252.63, 83.27, 65.29, 129.76]
     """
-    test, vcov = either(test_statistic=test_statistic, test=test), either(vcov=vcov, vcov_=vcov_)
+    test = either(test_statistic=test_statistic, test=test)
+    vcov = given_covariance(vcov, vcov_, white_adjust)
     return partial_table(unpenalized_fit(fit, "Anova"), type, test, vcov)
 
 
@@ -122,6 +132,7 @@ def step(
 ) -> Any:
     """Choose the terms of an `lm` or `glm` by AIC, one at a time, and return that fit.
 
+    Its `anova` attribute is the table of steps taken, as in R, and is still called for its tests.
     Its p-values and intervals take no account of the search, and so overstate the evidence.
 
     Parameters
@@ -146,8 +157,22 @@ def step(
     """
     if isinstance(fit, SurvivalMethods) and not scale:
         return stepped(fit, scope, direction, bool(trace), steps, k)
-    plan = Plan.of(unpenalized_fit(fit, "step"), scope, direction)
-    formula, frame = chosen_formula(plan, k, scale, steps, bool(trace)), plan.wide.frame
+    plan = Plan.of(unpenalized_fit(fit, "step"), _as_scope(scope), direction)
+    formula, path = chosen_formula(plan, k, scale, steps, bool(trace))
+    chosen = copy.copy(_refitted(fit, plan, formula))
+    vars(chosen)["anova"] = StepPath(path, fit=chosen)
+    return chosen
+
+
+def _as_scope(scope: Any) -> Any:
+    """As in R, a fit stands for its formula."""
+    if isinstance(scope, Mapping):
+        return {limit: _as_scope(value) for limit, value in scope.items()}
+    return scope.recipe.formula if isinstance(scope, Fit) else scope
+
+
+def _refitted(fit: Any, plan: Plan, formula: Formula) -> Any:
+    frame = plan.wide.frame
     if formula is fit.recipe.formula and plan.fit is fit:
         return fit
     changes: dict[str, Any] = {name: None for name in ("start",) if name in fit.call.arguments}

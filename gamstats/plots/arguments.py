@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from gamstats.errors import GamstatsError, listed, suggestion, warn
+from gamstats.errors import GamstatsError, described, listed, suggestion, warn
 from gamstats.fitting.fit import Fit
 from gamstats.plots.panel import Limits
 
@@ -15,7 +15,7 @@ from gamstats.plots.panel import Limits
 def require_fit(fit: object, plot: str) -> Fit:
     if not isinstance(fit, Fit):
         raise GamstatsError(
-            f"{plot} is not defined for a {type(fit).__name__}. Give it a fit by lm, glm or gam."
+            f"{plot} is not defined for {described(fit)}. Give it a fit by lm, glm or gam."
         )
     shown, note = fit.sampled()
     if note:

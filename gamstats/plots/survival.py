@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, described
 from gamstats.fitting.survival.accelerated import AcceleratedFit
 from gamstats.fitting.survival.cox import CoxFit
 from gamstats.inference.randomness import checked_count
@@ -188,7 +188,7 @@ def _staircase(name: str, curves: Curves, number: int, banded: bool, **looks: An
 
 def _survival_fit(fit: object, plot: str) -> CoxFit | AcceleratedFit:
     if not isinstance(fit, CoxFit | AcceleratedFit):
-        raise GamstatsError(f"{plot} needs a fit by coxph or survreg, not a {type(fit).__name__}.")
+        raise GamstatsError(f"{plot} needs a fit by coxph or survreg, not {described(fit)}.")
     return fit
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -93,6 +94,15 @@ class TableReport(Report):
 
     def __getitem__(self, key: Any) -> Any:
         return self.to_frame()[key]
+
+    def __getattr__(self, name: str) -> Any:
+        """A column, as by R's ``$``: ``table.Df``, ``table.Resid_Dev``, or a unique beginning."""
+        labels = () if name.startswith("_") or "frame" not in vars(self) else self.frame.columns
+        spelt = {re.sub(r"[. ]+", "_", str(label)): label for label in labels}
+        found = [name] if name in spelt else [text for text in spelt if text.startswith(name)]
+        if len(found) != 1:
+            raise AttributeError(f"The table has no column or attribute {name!r}.")
+        return self[spelt[found[0]]]
 
     def __len__(self) -> int:
         return len(self.frame)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial
+from operator import methodcaller
 
 import numpy as np
 
+from gamstats.arrays import FloatArray
 from gamstats.design.functions.factors import refuse_unseen
 from gamstats.design.functions.operators import truth
 from gamstats.design.functions.registry import State, register
@@ -14,6 +17,7 @@ from gamstats.design.text_numbers import parse_levels
 from gamstats.design.values import (
     as_factor,
     dates_from_text,
+    flag,
     is_text,
     logical,
     number_vector,
@@ -24,7 +28,16 @@ from gamstats.design.values import (
     whole,
 )
 from gamstats.design.variables import Factor, Numeric
+from gamstats.errors import GamstatsError
 
+_POSIX_CLASSES = {
+    "digit": "0-9",
+    "space": r"\s",
+    "upper": "A-Z",
+    "lower": "a-z",
+    "alpha": "A-Za-z",
+    "alnum": "A-Za-z0-9",
+}
 _TRUTH_WORDS = dict.fromkeys(("TRUE", "true", "True", "T"), 1.0) | dict.fromkeys(
     ("FALSE", "false", "False", "F"), 0.0
 )
@@ -44,7 +57,7 @@ def _apply_integer(state: State, x: object) -> Numeric:
     return Numeric(np.trunc(_apply_numeric(state, x).values))
 
 
-@register("as.numeric", "as.double", apply=_apply_numeric, takes_text=True)
+@register("as.numeric", "as.double", "unclass", apply=_apply_numeric, takes_text=True)
 @register("as.integer", apply=_apply_integer, takes_text=True)
 def _learn_numbering(x: object) -> State:
     return {"levels": x.levels if isinstance(x, Factor) and x.kind == "factor" else None}
@@ -94,8 +107,37 @@ def _nchar(x: object) -> Numeric:
     return Numeric(per_level(factor, np.array([len(level) for level in factor.levels])))
 
 
+def _tested(holds: Callable[[str], object], x: object) -> FloatArray:
+    factor = as_factor(x)
+    return per_level(factor, np.array([bool(holds(level)) for level in factor.levels]))
+
+
 @register("startsWith", takes_text=True)
 def _starts_with(x: object, prefix: object) -> Factor:
-    factor, start = as_factor(x), string(prefix, "prefix")
-    values = per_level(factor, np.array([level.startswith(start) for level in factor.levels]))
+    values = _tested(methodcaller("startswith", string(prefix, "prefix")), x)
     return logical(values == 1, np.isnan(values))
+
+
+@register("endsWith", takes_text=True)
+def _ends_with(x: object, suffix: object) -> Factor:
+    values = _tested(methodcaller("endswith", string(suffix, "suffix")), x)
+    return logical(values == 1, np.isnan(values))
+
+
+@register("grepl", per_row=("x",), takes_text=True)
+def _grepl(
+    pattern: object, x: object, ignore_case: object = None, *, fixed: object = None
+) -> Factor:
+    """As in R, a missing value does not match."""
+    source = string(pattern, "pattern")
+    if flag(fixed, "fixed"):
+        source = re.escape(source)
+    for name, members in _POSIX_CLASSES.items():
+        source = source.replace(f"[:{name}:]", members)
+    if "[[" in source or "[:" in source.replace(r"\[", ""):
+        raise GamstatsError(f"The classes known in a pattern are {', '.join(_POSIX_CLASSES)}.")
+    try:
+        compiled = re.compile(source, re.IGNORECASE if flag(ignore_case, "ignore.case") else 0)
+    except re.error as error:
+        raise GamstatsError(f"The pattern is not a regular expression: {error}.") from None
+    return logical(_tested(compiled.search, x) == 1)

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gamstats.arrays import IntArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.columns import from_python
 from gamstats.design.functions.registry import register
-from gamstats.design.values import is_text, number_vector, string, strings, vector, whole
+from gamstats.design.values import is_text, logical, number_vector, string, strings, vector, whole
 from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError, suggestion
 
@@ -79,3 +79,26 @@ def _known(name: str, names: tuple[str, ...]) -> str:
 @register("which")
 def _which(x: object) -> Numeric:
     return Numeric(np.flatnonzero(number_vector(x) == 1) + 1.0)
+
+
+@register("which.max")
+def _which_max(x: object) -> Numeric:
+    return _first_extreme(number_vector(x))
+
+
+@register("which.min")
+def _which_min(x: object) -> Numeric:
+    return _first_extreme(-number_vector(x))
+
+
+def _first_extreme(values: FloatArray) -> Numeric:
+    if np.isnan(values).all():
+        raise GamstatsError("There are no values that are not missing.")
+    return Numeric(np.array([np.nanargmax(values) + 1.0]))
+
+
+@register("duplicated", takes_text=True)
+def _duplicated(x: object) -> Factor:
+    value = vector(x)
+    keys = value.codes if isinstance(value, Factor) else number_vector(value)
+    return logical(pd.Index(keys).duplicated())

@@ -32,6 +32,15 @@ from gamstats.errors import GamstatsError
 
 _Statistic = Callable[[FloatArray], Any]
 
+# By type of quantile, (a, b) such that the quantile p lies at row n p + a + b p.
+_PLOTTING_POSITIONS = {
+    3: (-1 / 2, 0.0),
+    5: (1 / 2, 0.0),
+    6: (0.0, 1.0),
+    8: (1 / 3, 1 / 3),
+    9: (3 / 8, 1 / 4),
+}
+
 
 def _observed(x: object, na_rm: object) -> FloatArray:
     values = numbers(x).ravel()
@@ -123,14 +132,30 @@ def quantiles(values: FloatArray, probabilities: FloatArray) -> FloatArray:
     return np.where(below == above, below, (1 - share) * below + share * above)
 
 
+def _other_quantiles(values: FloatArray, probabilities: FloatArray, kind: int) -> FloatArray:
+    """Hyndman and Fan's (1996) definitions. A position within rounding of a row is that row's."""
+    ordered, size = np.sort(values), len(values)
+    shift, tilt = _PLOTTING_POSITIONS.get(kind, (0.0, 0.0))
+    at = size * probabilities + shift + tilt * probabilities
+    at = np.where(np.abs(at - np.rint(at)) < 1e-15 * size, np.rint(at), at)
+    row, share = np.floor(at).astype(np.intp), at % 1
+    if kind <= 3:
+        on_row = row % 2 if kind == 3 else (kind - 1) / 2
+        share = np.where(share > 0, 1.0, on_row)
+    below, above = (ordered[np.clip(row + step, 0, size - 1)] for step in (-1, 0))
+    return np.where(below == above, below, (1 - share) * below + share * above)
+
+
 @register("quantile", summary=True)
 def _quantile(
-    x: object, probs: object = None, na_rm: object = None, names: object = None
+    x: object, probs: object = None, na_rm: object = None, names: object = None, type: object = None
 ) -> Numeric:
     probabilities = np.linspace(0, 1, 5) if probs is None else number_vector(probs, "probs")
     if not np.all(np.abs(probabilities - 0.5) <= 0.5 + 1e-14):
         raise GamstatsError("probs must lie between 0 and 1.")
-    return _located(quantiles(_observed(x, na_rm), probabilities.clip(0, 1)), x)
+    kind = 7 if type is None else whole(type, "type", 1, 9)
+    given = _observed(x, na_rm), probabilities.clip(0, 1)
+    return _located(quantiles(*given) if kind == 7 else _other_quantiles(*given, kind), x)
 
 
 @register("any", summary=True)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, described
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.inference.anova.statistics import unexplained
@@ -20,7 +20,7 @@ def checked_fit(fit: object, function: str) -> Fit:
         )
     if not isinstance(fit, Fit):
         raise GamstatsError(
-            f"{function} takes fits from lm, glm or gam, but was given a {type(fit).__name__}. "
+            f"{function} takes fits from lm, glm or gam, but was given {described(fit)}. "
             "Give any options by name, as in test='F'."
         )
     return fit

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, described
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
 
@@ -13,7 +13,7 @@ _EXACT = 1e-26
 def any_fit(fit: object, function: str) -> Fit:
     if not isinstance(fit, Fit):
         raise GamstatsError(
-            f"{function} is not defined for a {type(fit).__name__}. "
+            f"{function} is not defined for {described(fit)}. "
             "Give it a fit, such as the result of lm, glm or gam."
         )
     return fit

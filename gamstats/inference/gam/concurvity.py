@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
+
 import numpy as np
 import pandas as pd
 from scipy.linalg import orth, qr
@@ -12,6 +14,14 @@ from gamstats.inference.gam.selection import with_smooths
 
 MEASURES = ("worst", "observed", "estimate")
 _RANK_TOLERANCE = 1e-9
+
+
+class _Measures(dict[str, pd.DataFrame]):
+    """R's list, whose members can be read as attributes."""
+
+    worst = property(itemgetter("worst"))
+    observed = property(itemgetter("observed"))
+    estimate = property(itemgetter("estimate"))
 
 
 def concurvity(fit: AdditiveFit, full: bool = True) -> pd.DataFrame | dict[str, pd.DataFrame]:
@@ -48,7 +58,9 @@ def concurvity(fit: AdditiveFit, full: bool = True) -> pd.DataFrame | dict[str, 
         return pd.DataFrame(np.transpose(shares), index=list(MEASURES), columns=labels)
     spans = [_span(root[:, own]) for _, own in terms]
     pairs = np.array([[_shares(s, root[:, own], beta[own]) for _, own in terms] for s in spans])
-    return {name: pd.DataFrame(pairs[..., j], labels, labels) for j, name in enumerate(MEASURES)}
+    return _Measures(
+        {name: pd.DataFrame(pairs[..., j], labels, labels) for j, name in enumerate(MEASURES)}
+    )
 
 
 def _triangular_factor(fit: AdditiveFit) -> FloatArray:

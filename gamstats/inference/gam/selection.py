@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from gamstats.design.smooth import Smooth
-from gamstats.errors import GamstatsError, listed, suggestion
+from gamstats.errors import GamstatsError, described, listed, suggestion
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit, PartOf
 
 
 def require_gam(fit: object, function: str) -> None:
     if not isinstance(fit, AdditiveFit):
-        raise GamstatsError(f"{function} needs a model fitted by gam, not {type(fit).__name__}.")
+        raise GamstatsError(f"{function} needs a model fitted by gam, not {described(fit)}.")
 
 
 def additive_part(fit: AdditiveFit | LikelihoodFit | PartOf) -> AdditiveFit:

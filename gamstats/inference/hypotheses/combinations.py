@@ -80,7 +80,8 @@ def _matrix(given: Any, names: Sequence[str]) -> FloatArray:
         matrix = np.array(given, dtype=np.float64, ndmin=2)
     except (TypeError, ValueError):
         matrix = np.empty((0, 0))
-    if isinstance(given, pd.DataFrame) and matrix.size:
+    labelled = isinstance(given, pd.DataFrame) and not isinstance(given.columns, pd.RangeIndex)
+    if labelled and matrix.size:
         whole = np.zeros((len(matrix), len(names)))
         whole[:, picked_columns(given.columns, names)] = matrix
         return whole

@@ -53,7 +53,7 @@ def warn_of_remarks(fit: Fit) -> None:
 
 
 def picked_columns(parm: Any, names: Sequence[str]) -> list[int]:
-    """The columns that `parm` gives by name, or by position counting from 0."""
+    """The columns that `parm` gives by name, or by position counting from 1, as in R."""
     if parm is None:
         return list(range(len(names)))
     several = isinstance(parm, Iterable) and not isinstance(parm, str)
@@ -61,13 +61,13 @@ def picked_columns(parm: Any, names: Sequence[str]) -> list[int]:
 
 
 def _column(item: object, names: Sequence[str]) -> int:
-    if isinstance(item, Integral) and not isinstance(item, bool) and 0 <= int(item) < len(names):
-        return int(item)
+    if isinstance(item, Integral) and not isinstance(item, bool) and 1 <= int(item) <= len(names):
+        return int(item) - 1
     if item in names:
         return names.index(item)
     raise GamstatsError(
         f"{item!r} is not a coefficient.{suggestion(str(item), names)} Give names among "
-        f"{listed(names, 12)}, or positions from 0 to {len(names) - 1}."
+        f"{listed(names, 12)}, or positions from 1 to {len(names)}."
     )
 
 

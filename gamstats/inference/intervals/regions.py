@@ -53,6 +53,7 @@ def ellipse_points(
 
 def variance_table(fit: Fit, level: float, alternative: str) -> TableReport:
     """From the χ² distribution of the residual sum of squares."""
+    fit.require_regular("variance_interval")
     if not isinstance(fit.family, Gaussian) or not fit.scale_estimated:
         raise GamstatsError(
             "The interval for the error variance rests on normal errors of unknown variance, "

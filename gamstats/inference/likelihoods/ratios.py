@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.errors import GamstatsError, described, one_of, warn
 from gamstats.fitting.likelihoods.estimate import LikelihoodEstimate
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.inference.anova.comparability import difference_in_data
@@ -68,7 +68,7 @@ def comparison_of(fits: Sequence[Any]) -> Ladder:
     for number, fit in enumerate(fits, 1):
         if type(fit) is not type(first):
             raise GamstatsError(
-                f"Model {number} is a {type(fit).__name__}, which cannot be tested against a "
+                f"Model {number} is {described(fit)}, which cannot be tested against a "
                 f"{first.call.function} fit. Give any options by name, as in test='Chisq'."
             )
     if reason := difference_in_data(fits) or next(filter(None, map(first.mismatch, fits)), None):

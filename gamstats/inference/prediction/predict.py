@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -50,6 +50,8 @@ class Request:
     exclude: Any = None
     unconditional: bool = False
     dispersion: float | None = None
+    scale: float | None = None
+    df: float | None = None
     weights: Any = None
     pred_var: Any = None
     offset: Any = None
@@ -62,8 +64,17 @@ class Request:
         object.__setattr__(self, "type", one_of("type", self.type, _TYPES))
         object.__setattr__(self, "interval", one_of("interval", self.interval or "none", kinds))
         checked_dispersion(self.dispersion)
-        if self.interval != "none" and self.type not in ("link", "response"):
-            raise GamstatsError(f"type={self.type!r} has no intervals. Use se_fit=True with terms.")
+        if self.scale is not None:
+            if self.dispersion is not None:
+                raise GamstatsError("Give only one of scale and dispersion, which is its square.")
+            checked_dispersion(self.scale, "scale")
+            object.__setattr__(self, "dispersion", self.scale**2)
+        if self.df is not None and (self.dispersion is None or not self.df > 0):
+            raise GamstatsError("df must be positive, and goes with a given scale or dispersion.")
+        if self.interval != "none" and self.type == "lpmatrix":
+            raise GamstatsError("type='lpmatrix' has no intervals. Leave out interval.")
+        if self.interval == "prediction" and self.type in ("terms", "iterms"):
+            raise GamstatsError("A term is not a new response. Use interval='confidence'.")
         if self.interval != "prediction" and not (self.weights is None and self.pred_var is None):
             raise GamstatsError("weights and pred_var are used only with interval='prediction'.")
         drawn = self.seed is not None or self.B is not None or not self.small_sample
@@ -120,11 +131,16 @@ def _offset(fit: Fit, request: Request) -> Any:
 def _by_term(fit: Fit, rows: TargetRows, spans: dict[str, slice], request: Request) -> Predicted:
     table = rows.by_term(spans, lambda design, some: term_effects(fit, design, some))
     table.attrs["constant"] = term_constant(fit)
-    if not request.se_fit:
+    if not request.se_fit and request.interval == "none":
         return table
     covariance, with_mean = _covariance(fit, request), request.type == "iterms"
     variances = rows.by_term(spans, lambda d, s: term_variances(fit, d, s, covariance, with_mean))
-    return _with_errors(fit, table, np.sqrt(variances), request)
+    found = _with_errors(fit, table, np.sqrt(variances), request)
+    if request.interval == "none":
+        return found
+    family = Simultaneity.of(request.adjust, table.size, fit.estimate.rank)
+    reach = family.multiple(request.level, found.df) * np.sqrt(variances.to_numpy())
+    return replace(found, lwr=table - reach, upr=table + reach)
 
 
 def _by_row(fit: Fit, rows: TargetRows, mask: FloatArray | None, request: Request) -> Predicted:
@@ -290,7 +306,7 @@ def _new_trials(fit: Fit, rows: TargetRows) -> FloatArray | float:
 
 
 def _df(fit: Fit, request: Request) -> float:
-    return reference_df(fit) if request.dispersion is None else math.inf
+    return reference_df(fit) if request.dispersion is None else request.df or math.inf
 
 
 def _with_errors(fit: Fit, values: Any, errors: Any, request: Request) -> Prediction:

@@ -22,6 +22,13 @@ class Prediction(Report):
     se_fit: pd.Series | pd.DataFrame
     df: float
     residual_scale: float
+    lwr: pd.DataFrame | None = None
+    upr: pd.DataFrame | None = None
+
+    @property
+    def se(self) -> pd.Series | pd.DataFrame:
+        """R's usual abbreviation of `se_fit`."""
+        return self.se_fit
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name.replace(".", "_")]

@@ -36,6 +36,11 @@ class Summary(Report):
         return self._all_coefficients().iloc[self.fit.estimate.kept]
 
     @property
+    def coef(self) -> pd.DataFrame:
+        """R's usual abbreviation of `coefficients`."""
+        return self.coefficients
+
+    @property
     def aliased(self) -> pd.Series:
         return pd.Series(np.isnan(self.fit.estimate.coefficients), self._names)
 

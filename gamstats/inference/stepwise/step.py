@@ -21,22 +21,46 @@ from gamstats.tables.layouts import anova_table
 from gamstats.tables.numbers import format_number, round_to
 
 
-def chosen_formula(plan: Plan, k: float, scale: float, steps: int, trace: bool) -> Formula:
+def chosen_formula(
+    plan: Plan, k: float, scale: float, steps: int, trace: bool
+) -> tuple[Formula, pd.DataFrame]:
+    """The formula that the search ends at, and R's table of the steps taken."""
     if not isinstance(steps, Integral) or steps < 0:
         raise GamstatsError(f"steps must be a whole number of at least 0, not {steps!r}.")
     search, formula, terms = plan.search(k, scale), plan.fit.recipe.formula, plan.start
     path, models = search.path(plan.start, steps), []
+    visited: list[tuple[str, int, float, float]] = []
     for number, stage in enumerate(path if trace else with_progress(path, "Stepping")):
         _refuse_without_criterion(plan, stage)
+        move = ""
         for term in set(terms) ^ set(stage.terms):
-            sign = "-" if term in terms else "+"
-            formula = formula.update(f". ~ . {sign} {plan.terms[term].label}")
+            own = {frozenset(each.variables): each.label for each in formula.terms.terms}
+            dropped = own.get(plan.scope.variables[term])
+            move = f"- {dropped}" if dropped else f"+ {plan.terms[term].label}"
+            formula = formula.update(f". ~ . {move}")
+        visited.append((move, stage.model.rank, stage.model.deviance, stage.value))
         terms = stage.terms
         models += [move.model for move in stage.moves if not move.model.converged]
         if trace:
             print(*_trace(plan, search.criterion, stage, formula, number == 0), sep="\n")
     warn_if_unconverged(models)
-    return formula
+    return formula, _path_table(plan, search.criterion, visited)
+
+
+def _path_table(
+    plan: Plan, criterion: Criterion, visited: list[tuple[str, int, float, float]]
+) -> pd.DataFrame:
+    moves, ranks, deviances, values = zip(*visited, strict=True)
+    df_residual = plan.fit.estimate.n_observed - np.array(ranks, dtype=float)
+    columns = {
+        "Step": moves,
+        "Df": np.diff(df_residual, prepend=math.nan),
+        "Deviance": np.abs(np.diff(deviances, prepend=math.nan)),
+        "Resid. Df": df_residual,
+        "Resid. Dev": deviances,
+        "Cp" if criterion.is_linear and criterion.scale else "AIC": values,
+    }
+    return pd.DataFrame(columns, range(1, len(moves) + 1))
 
 
 def _refuse_without_criterion(plan: Plan, stage: Stage) -> None:

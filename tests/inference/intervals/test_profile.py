@@ -37,7 +37,7 @@ def test_complete_separation_leaves_one_finite_limit_or_none():
     lower = optimize.brentq(rise, 0, 5)
     assert gs.confint(fit).loc["x"].tolist() == pytest.approx([lower, np.inf], rel=1e-5)
     free = separated("y ~ x + z", {"x": x, "y": y, "z": [1, 0, 2, 1, 3, 0]}, "binomial")
-    assert gs.confint(free, "z").iloc[0].tolist() == [-np.inf, np.inf]
+    assert gs.confint(free, "z").tolist() == [-np.inf, np.inf]
 
 
 def test_a_group_of_zero_counts_has_an_upper_limit():
@@ -48,8 +48,8 @@ def test_a_group_of_zero_counts_has_an_upper_limit():
 def test_a_combination_is_profiled_like_the_coefficient_that_it_could_be():
     fit = gs.glm("fail ~ temp", gs.dataset("challenger"), "binomial")
     found = gs.linear_combination(fit, "(Intercept) + 31 * temp", method="profile")
-    expected = gs.confint(fit.update(". ~ I(temp - 31)"), 0)
-    np.testing.assert_allclose(found[["2.5 %", "97.5 %"]], expected, rtol=1e-5)
+    expected = gs.confint(fit.update(". ~ I(temp - 31)"), 1)
+    np.testing.assert_allclose(found[["2.5 %", "97.5 %"]], [expected], rtol=1e-5)
 
 
 def test_refusals():

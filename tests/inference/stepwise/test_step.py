@@ -14,7 +14,7 @@ def test_scope_direction_and_steps_limit_the_search(cars):
     full = gs.lm("mpg ~ wt + qsec + drat + disp", cars)
     assert gs.step(full, trace=0).formula == "mpg ~ wt + qsec + drat"
     assert "disp" in gs.step(full, {"lower": "~ disp"}, trace=0).formula
-    assert gs.step(full, direction="forward", trace=0) is full
+    assert gs.step(full, direction="forward", trace=0).estimate is full.estimate
     assert gs.step(full.update(". ~ 1"), "~ hp + wt", steps=1, trace=0).formula == "mpg ~ wt"
     with pytest.raises(gs.GamstatsError, match="upper scope lacks"):
         gs.step(full, "~ wt")
