@@ -66,14 +66,15 @@ def admm(problem: Problem, at: Linearization, control: Control) -> Solution:
     outcome = _iterate(problem, at, control)
     iterations = len(outcome.history.primal)
     end = problem.linearize(outcome.coefficients, observed=True)
-    inside = math.isfinite(end.deviance) and end.coefficients is not None
+    improved = math.isfinite(end.deviance) and end.coefficients is not None
+    if at.coefficients is not None:
+        # ADMM is no descent method: on a loss that is not convex it can settle on worse ground.
+        before = problem.objective(at)
+        improved &= problem.objective(end) <= before + control.epsilon * problem.size(before)
     # The residuals are measured by ρ, which can be absurd near an edge, so get a second opinion.
-    converged = inside and outcome.converged and is_stationary(problem, end, control)
-    if converged or (inside and iterations >= control.maxit):
+    converged = improved and outcome.converged and is_stationary(problem, end, control)
+    if converged or (improved and iterations >= control.maxit):
         return Solution(end, iterations, converged, outcome.history)
-    improved = inside and (
-        at.coefficients is None or problem.objective(end) < problem.objective(at)
-    )
     rest = replace(control, maxit=max(control.maxit - iterations, 1))
     finish = newton(problem, end if improved else at, rest)
     history = replace(outcome.history, newton_steps=finish.iterations)

@@ -86,8 +86,19 @@ class Penalties:
         on_coordinates = self.loadings[:, : self.n_columns]
         return np.asarray(on_coordinates[:, on_coordinates.any(axis=0)])
 
+    @cached_property
+    def _apart(self) -> tuple[float, FloatArray] | None:
+        """Where no two penalties meet, log|S|₊ is this constant plus these times log λ."""
+        used = self.loadings > 0
+        if self.overlaps or used.sum(axis=0).max() > 1:
+            return None
+        return float(np.log(self.loadings[used]).sum()), used.sum(axis=1, dtype=np.float64)
+
     def log_determinant(self, sp: FloatArray) -> tuple[float, FloatArray, FloatArray]:
         """The log of the product of S's positive eigenvalues, and its derivatives in log λ."""
+        if (apart := self._apart) is not None:
+            constant, ranks = apart
+            return constant + float(ranks @ np.log(sp)), ranks, np.zeros((len(sp), len(sp)))
         parts = sp[:, None] * self._diagonal_loadings
         totals = parts.sum(axis=0)
         shares = parts / totals
