@@ -1,5 +1,6 @@
 """Time each plot of a million rows, from the fit to a PNG, and give the size of its PDF."""
 
+import inspect
 import io
 import time
 
@@ -41,7 +42,7 @@ def saved_size(figure, kind):
 
 if __name__ == "__main__":
     matplotlib.use("Agg")
-    names = vars(gamstats) | fits(1_000_000)
+    names = dict(inspect.getmembers(gamstats)) | fits(1_000_000)
     for call in CALLS.split():
         began = time.process_time()
         figure = eval(call, names).figure

@@ -2,6 +2,8 @@ import inspect
 import re
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -30,3 +32,15 @@ def test_the_table_of_names_promises_only_what_exists():
     page = (Path(__file__).parents[1] / "docs" / "from-r.md").read_text(encoding="utf-8")
     named = re.findall(r"`([\w.]+)`", page[page.index("## Functions") :])
     assert {name.replace(".", "_") for name in named} <= set(gamstats.__all__)
+
+
+def test_names_load_on_first_use_and_heavy_libraries_wait(tmp_path):
+    gamstats.glm_nb("Days ~ Sex", gamstats.dataset("quine")).save(tmp_path / "fit")
+    program = """
+import sys, gamstats
+assert "gamstats.models" not in sys.modules
+gamstats.summary(gamstats.gam("mpg ~ s(wt)", gamstats.dataset("mtcars")))
+assert not {"matplotlib", "formulaic", "scipy.stats", "dask", "sklearn"} & set(sys.modules)
+assert gamstats.formula(gamstats.load(sys.argv[1]).update(". ~ . + Eth")) == "Days ~ Sex + Eth"
+"""
+    subprocess.run([sys.executable, "-c", program, tmp_path / "fit"], check=True)

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import copy
 import functools
+import importlib
 import inspect
+import pkgutil
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -67,6 +70,14 @@ def _own_options(options: dict[str, Any], names: list[str], function: str) -> di
     return spelt_out(own, names, function)
 
 
+def _fitter_named(name: str) -> Callable[..., Any]:
+    """A loaded fit can be updated before anything has imported the function that made it."""
+    if name not in _FITTERS:
+        for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+            importlib.import_module(f"{__package__}.{module.name}")
+    return _FITTERS[name]
+
+
 def record(function: Callable[..., Any], given: Mapping[str, Any]) -> Call:
     """Copy the arguments in `given`, a fitter's `locals()`, that are not at their defaults.
 
@@ -91,7 +102,7 @@ def call_again(
     call: Call, formula: Formula, frame: ModelFrame, change: str | None, changes: Mapping[str, Any]
 ) -> Any:
     """R's `update`. The data are the fit's own copy unless `changes` names others."""
-    function = _FITTERS[call.function]
+    function = _fitter_named(call.function)
     changes = _own_options(dict(changes), _parameter_names(function), call.function)
     arguments = {**call.arguments, **changes}
     if "data" not in arguments:

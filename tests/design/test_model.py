@@ -5,8 +5,7 @@ import numpy as np
 import pandas as pd
 import patsy
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from gamstats import GamstatsError, GamstatsWarning, contr_sum, fitted, lm, predict
 from gamstats.design.model import build_model

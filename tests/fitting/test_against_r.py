@@ -1,3 +1,4 @@
+import inspect
 import json
 from pathlib import Path
 
@@ -11,7 +12,7 @@ RECORDED = json.loads((Path(__file__).parents[1] / "recorded" / "fits.json").rea
 
 
 def run(call):
-    return eval(call, vars(gamstats).copy())
+    return eval(call, dict(inspect.getmembers(gamstats)))
 
 
 @pytest.mark.parametrize("call", [*RECORDED["generalized"], *RECORDED["reduced"]])

@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gamstats import GamstatsError
 from gamstats.formula.deparse import deparse, number_text, quote_name

@@ -1,6 +1,7 @@
 """Replays the calls of tests/recorded/reports.R."""
 
 import functools
+import inspect
 import json
 import re
 import warnings
@@ -20,7 +21,7 @@ def calls(kind):
 
 @functools.cache
 def namespace(name):
-    names = vars(gamstats) | {"d": gamstats.dataset(CASES[name]["data"])}
+    names = dict(inspect.getmembers(gamstats)) | {"d": gamstats.dataset(CASES[name]["data"])}
     return names | {"m": eval(CASES[name]["model"], names)}
 
 
