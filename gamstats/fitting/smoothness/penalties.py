@@ -90,7 +90,7 @@ class Penalties:
     def _apart(self) -> tuple[float, FloatArray] | None:
         """Where no two penalties meet, log|S|₊ is this constant plus these times log λ."""
         used = self.loadings > 0
-        if self.overlaps or used.sum(axis=0).max() > 1:
+        if self.overlaps or used.sum(axis=0).max(initial=0) > 1:
             return None
         return float(np.log(self.loadings[used]).sum()), used.sum(axis=1, dtype=np.float64)
 
