@@ -73,3 +73,4 @@ def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
     assert ours.iter == undisturbed.iter
     np.testing.assert_allclose(ours.history, undisturbed.history, rtol=1e-4, atol=1e-10)
     np.testing.assert_allclose(ours.coefficients, glm(data=table, **arguments).coefficients, 1e-7)
+    client.wait_for_workers(2, timeout=60)  # A cluster closes badly while a worker restarts.

@@ -77,9 +77,18 @@ def test_fits_to_other_rows_are_not_compared(frame):
 def test_results_for_each_row_are_lazy(na_action, frame, table):
     options = {"family": "poisson", "na_action": na_action}
     ours, expected = (glm("count ~ g + z", data, **options) for data in (frame, table))
-    for result in (gs.fitted, gs.residuals, lambda f: f.residuals("pearson")):
+    for result in (gs.fitted, gs.residuals, gs.predict, lambda f: f.residuals("pearson")):
         assert isinstance(result(ours), dd.Series)
         pd.testing.assert_series_equal(result(ours).compute(), result(expected))
+
+
+def test_predictions_for_a_dask_frame(frame, table):
+    for data in (frame, table):
+        fit = lm("y ~ ns(x, 3) + z", data)
+        pd.testing.assert_series_equal(fit.predict(frame).compute(), fit.predict(table))
+    options = {"se_fit": True, "interval": "prediction"}
+    expected = fit.predict(table, **options).to_frame()
+    pd.testing.assert_frame_equal(fit.predict(frame, **options).compute(), expected)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,11 +15,13 @@ import pandas as pd
 from gamstats.arrays import FloatArray
 from gamstats.design.frame import OFFSET
 from gamstats.design.recipe import INTERCEPT
+from gamstats.design.table import is_dask_frame
 from gamstats.design.variables import Numeric
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.covariance import checked_dispersion, own_covariance, reference_df
 from gamstats.inference.intervals.multiples import Simultaneity
+from gamstats.inference.prediction.lazy import predict_lazily
 from gamstats.inference.prediction.new_responses import response_limits
 from gamstats.inference.prediction.parameters import share_of_parameters
 from gamstats.inference.prediction.result import Prediction
@@ -87,6 +90,9 @@ class Request:
 
 
 def predict_from(fit: Fit, newdata: Any, request: Request) -> Predicted:
+    if is_dask_frame(newdata) or (newdata is None and not fit.in_memory):
+        predict = partial(predict_from, request=request)
+        return predict_lazily(fit, newdata, predict, vars(request))  # type: ignore[no-any-return]
     spans, dropped = _chosen_terms(fit, request)
     rows = TargetRows.of(fit, newdata, _offset(fit, request), dropped)
     if request.type in ("terms", "iterms"):
