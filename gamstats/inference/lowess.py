@@ -113,7 +113,7 @@ def _robustness(y: FloatArray, fitted: FloatArray) -> FloatArray | None:
     weights = np.square(1 - np.square(sizes))
     weights[sizes <= 0.001] = 1
     weights[sizes > 0.999] = 0
-    return weights
+    return np.asarray(weights)
 
 
 def _finite(name: str, values: Any) -> FloatArray:

@@ -83,7 +83,8 @@ def residuals(fit: Any, *args: Any, **options: Any) -> Any:
 
 
 #: R's other names for two of these functions.
-coefficients, resid = coef, residuals
+coefficients = coef
+resid = residuals
 
 
 def weights(fit: Any, type: str = "prior") -> pd.Series:

@@ -64,7 +64,7 @@ def _redundant(
     together = [*earlier, smooth]
     n = len(variables[smooth.variables[0]])
     width = intercept + sum(member.n_columns for member in together)
-    factor = np.zeros((width, width))
+    factor: FloatArray = np.zeros((width, width))
     if n < n_coefficients:
         # So few rows make any columns look dependent. Only the unpenalised ones matter then.
         factor[intercept:, intercept:] = block_diag(*map(_penalty_root, together))

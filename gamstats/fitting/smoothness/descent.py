@@ -127,4 +127,4 @@ def _newton_step(gradient: FloatArray, hessian: FloatArray) -> FloatArray:
     bend = hessian.diagonal() / np.abs(gradient)
     tail = (np.abs(gradient) < _TAIL_SLOPE) & (np.abs(bend - 1) < 0.2) & (step * gradient < 0)
     step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
-    return np.where(tail, np.copysign(_LONGEST_STEP, step), step)
+    return np.asarray(np.where(tail, np.copysign(_LONGEST_STEP, step), step))
