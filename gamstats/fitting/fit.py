@@ -171,7 +171,7 @@ class Fit:
 
     def residual_quartiles(self, kind: str) -> FloatArray:
         """The five quartiles of the "pearson" or "deviance" residuals."""
-        return np.quantile(getattr(self, f"{kind}_residuals"), np.linspace(0, 1, 5))
+        return np.asarray(np.quantile(getattr(self, f"{kind}_residuals"), np.linspace(0, 1, 5)))
 
     @property
     def scale_estimated(self) -> bool:
