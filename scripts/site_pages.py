@@ -27,5 +27,11 @@ def _home():
 
 
 def _reference():
-    entries = [f"::: gamstats.{name}" for name in sorted(gamstats.__all__, key=str.lower)]
+    entries = [f"::: {_path(name)}" for name in sorted(gamstats.__all__, key=str.lower)]
     return "\n\n".join(["# API reference", *entries])
+
+
+def _path(name):
+    """A function that shares its name with a subpackage has to be found where it is defined."""
+    shadowed = (ROOT / "gamstats" / name).is_dir()
+    return f"{getattr(gamstats, name).__module__ if shadowed else 'gamstats'}.{name}"

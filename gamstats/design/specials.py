@@ -91,7 +91,7 @@ KINDS = (
         build_smooths,
         "A smooth varies with a factor or a number through s(x, by = g), and with a smooth "
         "through te(x, z).",
-        "is a smooth term, which lm and glm cannot fit. "
+        "is a smooth term, which this kind of model cannot have. "
         "Use gam(), or ns(x, df = 4) for a fixed spline.",
     ),
 )

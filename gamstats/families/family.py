@@ -267,8 +267,8 @@ class Family(ABC):
 
     def _no_distribution(self, purpose: str) -> GamstatsError:
         return GamstatsError(
-            f"The {self.name} family gives only a mean and a variance, so it has no distribution "
-            f"to {purpose}. Fit a family with a likelihood, or resample cases."
+            f"The {self.name} family has no distribution to {purpose}: it is a rule for fitting, "
+            "without a likelihood. Fit a family that has one, or resample cases."
         )
 
     # Extra parameters, such as the negative binomial's.
