@@ -34,7 +34,6 @@ from .families.tweedie import Tweedie as Tweedie, tw as tw
 from .families.user_defined import make_family as make_family, make_link as make_link
 from .families.ztnb import ztnb as ztnb
 from .families.ztpoisson import ztpoisson as ztpoisson
-from .inference.diagnostics.breusch_pagan import bptest as bptest
 from .inference.diagnostics.checkup.report import diagnose as diagnose
 from .inference.diagnostics.dispersion import (
     dispersion as dispersion,
@@ -54,7 +53,6 @@ from .inference.diagnostics.influence import (
 from .inference.diagnostics.influence_table import influence_measures as influence_measures
 from .inference.diagnostics.link import link_test as link_test
 from .inference.diagnostics.outliers import outlierTest as outlierTest
-from .inference.diagnostics.serial import dwtest as dwtest
 from .inference.diagnostics.variance import variance_test as variance_test
 from .inference.gam.basis_check import k_check as k_check
 from .inference.gam.concurvity import concurvity as concurvity
@@ -100,6 +98,7 @@ from .models.extractors import (
     vcov as vcov,
     weights as weights,
 )
+from .models.formula_tests import bptest as bptest, dwtest as dwtest
 from .models.gam import bam as bam, gam as gam
 from .models.gam_check import gam_check as gam_check
 from .models.generics import (

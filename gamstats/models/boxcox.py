@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from gamstats.inference.diagnostics.box_cox import BoxCoxProfile
+from gamstats.models.formula_tests import or_formula
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.power_profile import box_cox_panel
 
@@ -22,12 +23,13 @@ class BoxCox(BoxCoxProfile):
         return draw_panel(box_cox_panel(self), ax)
 
 
+@or_formula
 def boxcox(fit: Any, lambda_: Any = None, *, level: float = 0.95, plotit: bool = False) -> BoxCox:
     """Find the power of a positive response that best suits a least squares model.
 
     Parameters
     ----------
-    fit : LM, or a gaussian GLM or GAM
+    fit : LM, a gaussian GLM or GAM, or a formula with ``data=``
         A GAM's smoothness is chosen afresh at each power, by marginal likelihood.
     lambda_ : array_like, optional
         The powers at which to tabulate the profile. The estimate and its interval are found by

@@ -1,6 +1,6 @@
 # R's answers to calls as analysts write them: abbreviations, components, and less common options.
 source("tests/recorded/common.R")
-suppressMessages({library(mgcv); library(car)})
+suppressMessages({library(mgcv); library(car); library(lmtest)})
 
 cars <- dataset("mtcars")
 new <- data.frame(wt = c(2, 4), hp = c(100, 250))
@@ -22,6 +22,9 @@ numbers <- list(
   "coef(glm('carb ~ wt', poisson, data=cars))" = coef(glm(carb ~ wt, poisson, data = cars)),
   "coef(glm('carb ~ wt', cars, fam='poisson', y=True))" = coef(glm(carb ~ wt, data = cars, fam = "poisson")),
   "update(counts, control={'epsilon': 0.01}).iter" = update(counts, control = list(epsilon = 0.01))$iter,
+  "dwtest('mpg ~ wt', data=cars).statistic" = dwtest(mpg ~ wt, data = cars)$statistic,
+  "bptest('mpg ~ wt', '~ hp', data=cars).p_value" = bptest(mpg ~ wt, ~ hp, data = cars)$p.value,
+  "boxcox('mpg ~ wt', data=cars, lambda_=[0, 1]).y" = MASS::boxcox(mpg ~ wt, data = cars, lambda = 0:1, plotit = FALSE)$y,
   "confint(linear, 2)" = confint(linear, 2),
   "vcov(counts, dispersion=2)" = vcov(counts, dispersion = 2),
   "vcov(smooth, freq=True)" = vcov(smooth, freq = TRUE),
