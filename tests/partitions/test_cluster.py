@@ -52,6 +52,9 @@ def test_a_fit_outlives_its_cluster(client, frame, table):
         fit.refit([0])
 
 
+@pytest.mark.skipif(
+    dask.__version__ < "2026", reason="In 2025.1 the fit recovers, but the cluster cannot close."
+)
 def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
     advance, steps, killed = PartitionRows.advance, [], []
 
