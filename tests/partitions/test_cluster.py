@@ -28,9 +28,8 @@ def cluster():
 @pytest.fixture
 def client(cluster, monkeypatch):
     monkeypatch.setattr(parts, "FAN_IN", 3)
-    connected = Client(cluster, set_as_default=False)
-    with dask.config.set(scheduler=connected):
-        yield connected
+    connected = Client(cluster)
+    yield connected
     connected.close()
 
 
@@ -52,9 +51,6 @@ def test_a_fit_outlives_its_cluster(client, frame, table):
         fit.refit([0])
 
 
-@pytest.mark.skipif(
-    dask.__version__ < "2026", reason="In 2025.1 the fit recovers, but the cluster cannot close."
-)
 def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
     advance, steps, killed = PartitionRows.advance, [], []
 
@@ -76,4 +72,4 @@ def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
     assert ours.iter == undisturbed.iter
     np.testing.assert_allclose(ours.history, undisturbed.history, rtol=1e-4, atol=1e-10)
     np.testing.assert_allclose(ours.coefficients, glm(data=table, **arguments).coefficients, 1e-7)
-    client.wait_for_workers(2, timeout=60)  # A cluster closes badly while a worker restarts.
+    client.wait_for_workers(2, timeout=30)  # A cluster closes badly while a worker restarts.
