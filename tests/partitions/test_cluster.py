@@ -4,7 +4,6 @@ import logging
 import os
 import signal
 
-import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -67,9 +66,9 @@ def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
     ours = glm(data=frame, **arguments)
     assert killed and len(steps) > 4
     assert killed[0] not in client.run(os.getpid).values()
-    with dask.config.set(scheduler="sync"):
-        undisturbed = glm(data=frame, **arguments)
+    client.wait_for_workers(2, timeout=30)  # A cluster closes badly while a worker restarts.
+    client.close()
+    undisturbed = glm(data=frame, **arguments)
     assert ours.iter == undisturbed.iter
     np.testing.assert_allclose(ours.history, undisturbed.history, rtol=1e-4, atol=1e-10)
     np.testing.assert_allclose(ours.coefficients, glm(data=table, **arguments).coefficients, 1e-7)
-    client.wait_for_workers(2, timeout=30)  # A cluster closes badly while a worker restarts.

@@ -92,7 +92,7 @@ class Request:
 def predict_from(fit: Fit, newdata: Any, request: Request) -> Predicted:
     if is_dask_frame(newdata) or (newdata is None and not fit.in_memory):
         predict = partial(predict_from, request=request)
-        return predict_lazily(fit, newdata, predict, vars(request))  # type: ignore[no-any-return]
+        return predict_lazily(fit, newdata, predict, vars(request))
     spans, dropped = _chosen_terms(fit, request)
     rows = TargetRows.of(fit, newdata, _offset(fit, request), dropped)
     if request.type in ("terms", "iterms"):
