@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from itertools import count
 
+from gamstats.arrays import FloatArray
 from gamstats.progress import with_progress
 from gamstats.solvers.problem import Control, Linearization, Problem, Solution
 from gamstats.solvers.rank import is_reliable
@@ -15,6 +16,7 @@ from gamstats.solvers.start import feasible_start
 # R gives up here. Scoring that has not converged by then is slow, and Newton's method is not.
 _SCORING_STEPS = 25
 _MOST_HALVINGS = 60
+_MANY_ROWS = 10_000
 
 
 def irls(problem: Problem, at: Linearization, control: Control) -> Solution:
@@ -26,12 +28,17 @@ def irls(problem: Problem, at: Linearization, control: Control) -> Solution:
     step, converged, iteration, last_step = scoring_step(problem, at), False, 0, None
     for iteration in with_progress(count(1), "IRLS"):
         last_step, before = (at.coefficients, step.factor), problem.objective(at)
-        if (moved := descend(problem, at, step)) is None:
+        # R's covariance is that of the step before the last, so the last needs no Gram matrix.
+        is_last = problem.rows.n_rows > _MANY_ROWS and step.decrement < control.epsilon * before / 2
+        if (moved := descend(problem, at, step, at.gram if is_last else None)) is None:
             return Solution(at, iteration, _is_negligible(problem, at, step, control.epsilon))
         at, step = moved, scoring_step(problem, moved)
         now = problem.objective(at)
         converged = abs(now - before) < control.epsilon * (abs(now) + 0.1)
         converged &= _is_negligible(problem, at, step, 100 * control.epsilon)
+        if at.borrowed and not converged:
+            at = problem.linearize(at.coefficients)
+            step = scoring_step(problem, at)
         if converged or iteration >= min(control.maxit, _SCORING_STEPS):
             break
     if converged or iteration >= control.maxit:
@@ -95,7 +102,9 @@ def _rounding(at: Linearization) -> float:
     return 1e-27 * float(at.gram.diagonal() @ (beta * beta))
 
 
-def descend(problem: Problem, at: Linearization, step: Step) -> Linearization | None:
+def descend(
+    problem: Problem, at: Linearization, step: Step, gram: FloatArray | None = None
+) -> Linearization | None:
     """Take the step, halved until the objective is finite and no worse; None if it never is."""
     if at.coefficients is None:
         moved = problem.linearize(step.change, at.observed)
@@ -104,7 +113,7 @@ def descend(problem: Problem, at: Linearization, step: Step) -> Linearization | 
     limit = before + 1e-11 * problem.size(before)
     limit += _rounding(at) + math.sqrt(abs(_rounding(at) * before))
     for halving in range(_MOST_HALVINGS):
-        moved = problem.linearize(at.coefficients + step.change / 2**halving, at.observed)
+        moved = problem.linearize(at.coefficients + step.change / 2**halving, at.observed, gram)
         if problem.objective(moved) <= limit and math.isfinite(moved.deviance):
             return moved
     return None

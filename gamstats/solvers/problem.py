@@ -53,7 +53,9 @@ class Linearization:
     ----------
     gram : XᵀWX, where W is the information, or the curvature if `observed`.
     score : minus the model's gradient at `coefficients`, or at zero if they are None.
-    squares : the model's weighted sum of squared residuals at that same point.
+    squares, least_square : the sum and the least of the model's weighted squared residuals at
+        that same point.
+    borrowed : whether `gram` is that of a point nearby, which is good enough to judge convergence.
     """
 
     coefficients: FloatArray | None
@@ -62,6 +64,8 @@ class Linearization:
     gram: FloatArray
     score: FloatArray
     squares: float = math.nan
+    least_square: float = 0.0
+    borrowed: bool = False
 
     @property
     def origin(self) -> FloatArray:
@@ -74,11 +78,23 @@ class Problem:
     family: Family
     quadratic: Quadratic | None = None
 
-    def linearize(self, coefficients: FloatArray | None, observed: bool = False) -> Linearization:
-        """One pass over the rows. Outside the family's range the deviance is infinite."""
-        observed = observed and not self.family.canonical
-        sums = self.rows.total(_model_sums, self.family, coefficients, observed)
-        return Linearization(coefficients, observed, *sums)
+    def linearize(
+        self,
+        coefficients: FloatArray | None,
+        observed: bool = False,
+        gram: FloatArray | None = None,
+    ) -> Linearization:
+        """One pass over the rows, a cheap one if it may borrow a `gram`.
+
+        Outside the family's range the deviance is infinite.
+        """
+        observed, borrowed = observed and not self.family.canonical, gram is not None
+        sums = self.rows.total(_model_sums, self.family, coefficients, observed, not borrowed)
+        deviance, own, score, squares, least = sums
+        gram = own if gram is None else gram
+        return Linearization(
+            coefficients, observed, deviance, gram, score, squares, min(least), borrowed
+        )
 
     def with_curvature(self, at: Linearization) -> Linearization:
         """The model at the same point, weighted by the observed curvature."""
@@ -173,13 +189,16 @@ def scoring_terms(
 
 
 def _model_sums(
-    chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool
+    chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool, with_gram: bool
 ) -> Sums:
+    """The least square is in a list, so that sums gather those of all chunks."""
     deviance, score, weights = scoring_terms(chunk, family, coefficients, observed)
-    squares = float(score @ (score / (weights + _TINY)))
     if not math.isfinite(deviance + weights.sum()):
-        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf
-    return deviance, chunk.design.gram(weights), chunk.design.rmatvec(score), squares
+        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf, [0.0]
+    squares = score / (weights + _TINY) * score
+    gram = chunk.design.gram(weights) if with_gram else np.zeros((1, 1))
+    least = float(squares.min(initial=math.inf))
+    return deviance, gram, chunk.design.rmatvec(score), float(squares.sum()), [least]
 
 
 def _hessian_sums(chunk: Chunk, family: Family, coefficients: FloatArray) -> Sums:

@@ -26,6 +26,8 @@ from gamstats.solvers.scoring import damped_factor
 _TINY_SCORE = 1e-7
 _RANK_TOLERANCE = 1e-9
 _MOST_ROUNDS = 8
+# Room for the Gram matrix to be a borrowed one.
+_SAFETY = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,15 +81,24 @@ def find_separation(
     problem: Problem, at: Linearization, free: IntArray | None = None
 ) -> Separation | None:
     """Look for separation from a model near the optimum, along the unpenalised columns `free`."""
+    if free is None and _scores_suffice(problem, at):
+        return None
     if not problem.rows.total(_can_escape, problem.family)[0]:
         return None
-    if at.observed:
+    if at.observed or at.borrowed:
         at = problem.linearize(at.coefficients)
     if free is None:
         return _search(problem, at.origin, at.gram, at.score)
     inner = Problem(problem.rows.mapped(_with_others_as_offset, free, at.origin), problem.family)
     found = _search(inner, at.origin[free], at.gram[np.ix_(free, free)], at.score[free])
     return found and found.among(free, len(at.score))
+
+
+def _scores_suffice(problem: Problem, at: Linearization) -> bool:
+    """A proof without a pass: a Newton step moves no weighted residual by more than its length."""
+    if at.least_square < _TINY_SCORE or (factor := problem.factor(at.gram)) is None:
+        return False
+    return _SAFETY * float(at.score @ factor.solve(at.score)) < at.least_square
 
 
 def _search(

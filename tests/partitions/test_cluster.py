@@ -3,6 +3,8 @@
 import logging
 import os
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -20,8 +22,20 @@ pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptio
 def cluster():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=0, **options) as started:
-        yield started
+    # Without nannies nothing restarts a killed worker: a cluster can hang if closed meanwhile.
+    with LocalCluster(n_workers=0, processes=False, protocol="tcp", **options) as scheduler:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
+        command += ["--no-nanny", "--no-dashboard", "--nthreads", "1", "--memory-limit", "0"]
+        command += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            with Client(scheduler) as waiting:
+                waiting.wait_for_workers(len(workers), timeout=120)
+            yield scheduler
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
 
 
 @pytest.fixture
@@ -66,7 +80,6 @@ def test_a_worker_is_killed_in_mid_fit(client, frame, table, monkeypatch):
     ours = glm(data=frame, **arguments)
     assert killed and len(steps) > 4
     assert killed[0] not in client.run(os.getpid).values()
-    client.wait_for_workers(2, timeout=30)  # A cluster closes badly while a worker restarts.
     client.close()
     undisturbed = glm(data=frame, **arguments)
     assert ours.iter == undisturbed.iter

@@ -67,3 +67,16 @@ def test_a_wide_factor_names_its_empty_levels():
     data = {"y": y, "g": pd.Categorical(codes), "x": rng.normal(size=4000)}
     with pytest.warns(GamstatsWarning, match="separation by g: .* 20 rows .* for g7, g9\\."):
         glm("y ~ x + g", data, "poisson")
+
+
+@pytest.mark.parametrize("n_alone", [0, 1])
+def test_the_shortcuts_for_many_rows_miss_nothing(n_alone):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"x": rng.integers(0, 9, 12_000), "alone": np.arange(12_000) < n_alone})
+    data["y"] = rng.uniform(size=12_000) < 0.2 + data["x"] / 20
+    cells = data.groupby(["x", "alone"])["y"].agg(hits="sum", n="size").reset_index()
+    with warnings.catch_warnings(action="ignore", category=GamstatsWarning):
+        fit = glm("y ~ x + alone", data, binomial)
+        pooled = glm("hits / n ~ x + alone", cells, binomial, weights="n")
+    assert (fit.estimate.separation is not None) == bool(n_alone)
+    np.testing.assert_allclose(fit.vcov().loc["x", "x"], pooled.vcov().loc["x", "x"], rtol=1e-4)
