@@ -53,6 +53,8 @@ def report(workload, name, result, ours):
         faults.append("DISAGREES")
     if ratio < workload.targets.get(name, 0):
         faults.append(f"MISSED {workload.targets[name]:g}x")
+    if ratio > workload.ceilings.get(name, np.inf):
+        faults.append(f"OVER {workload.ceilings[name]:g}x")
     if result is ours and result.peak_mb > (workload.peak_mb or np.inf):
         faults.append(f"MISSED {workload.peak_mb:g} MB")
     cells = (

@@ -38,7 +38,8 @@ class R:
 class Workload:
     """The first contender is gamstats.
 
-    `targets` gives the least speed-up over each peer. Answers must agree within `tolerance`
+    `targets` gives the least speed-up over each peer, and `ceilings` the most time that another
+    contender may take, as a multiple of ours. Answers must agree within `tolerance`
     of their range. Only a workload that is `default` runs without being named.
     """
 
@@ -50,6 +51,7 @@ class Workload:
     peak_mb: float | None = None
     tolerance: float = 2e-3
     default: bool = True
+    ceilings: dict[str, float] = field(default_factory=dict)
 
 
 def ours(function, formula, **options):

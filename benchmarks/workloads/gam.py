@@ -103,7 +103,7 @@ WORKLOADS = [
             "mgcv-rust": rust_peer("mgcv_rust", "poisson"),
             "gamrs": rust_peer("gamrs", "poisson"),
         },
-        {"mgcv": 25, "mgcv-rust": 5, "gamrs": 5},
+        {"mgcv": 25, "mgcv-rust": 5, "gamrs": 5, "gamstats, IRLS": 1 / 1.5},
     ),
     Workload(
         "gam-negative-binomial",
@@ -121,7 +121,7 @@ WORKLOADS = [
             "gamstats, IRLS": discrete(WITH_FACTOR, solver="irls"),
             "mgcv": R(f"m <- bam({WITH_FACTOR}, binomial, d, discrete = TRUE, nthreads = 2)"),
         },
-        {"mgcv": 6},
+        {"mgcv": 6, "gamstats, IRLS": 1 / 1.5},
         peak_mb=500,
         # mgcv rounds each covariate to a thousand values, and gamstats does not need to.
         tolerance=1e-2,

@@ -72,6 +72,7 @@ WORKLOADS = [
         },
         {"glum": 3, "R": 20},
         peak_mb=700,
+        ceilings={"gamstats, ADMM": 1.5},
     ),
     Workload(
         "glm-huge",

@@ -43,14 +43,12 @@ cdef inline Mean probability(double value, double slope, double relative_bend) n
 
 
 cdef inline Mean mean_at(const Model* model, double eta) noexcept nogil:
-    cdef double e, mu, side
+    cdef double e, mu
     if model.link == LOGIT:
         e = exp(-fabs(eta))
         mu = 1 / (1 + e)
         e *= mu
-        # Arithmetic picks the side, since a branch on the sign would often be mispredicted.
-        side = eta > 0
-        return probability(side * mu + (1 - side) * e, e * mu, (1 - 2 * side) * (mu - e))
+        return probability(mu if eta > 0 else e, e * mu, e - mu if eta > 0 else mu - e)
     if model.link == LOG:
         mu = exp(eta)
         mu = DBL_EPSILON if mu < DBL_EPSILON else mu

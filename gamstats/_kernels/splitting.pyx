@@ -5,7 +5,7 @@ from libc.math cimport fabs
 import numpy as np
 
 # A prox need only be solved to this share of the distance that its row is moving.
-cdef double RELATIVE_SLACK = 0.05
+cdef double RELATIVE_SLACK = 0.15
 
 
 def aim(const double[::1] eta, const double[::1] z, const double[::1] dual, const double[::1] rho,

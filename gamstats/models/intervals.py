@@ -130,9 +130,11 @@ def _ratios(
             "exp(coefficient) is no such ratio. Use confint, or refit with that link."
         )
     if parm is None and fit.recipe.specials:
-        parm = range(fit.recipe.specials[0].columns.start)
+        parm = fit.recipe.column_names[: fit.recipe.specials[0].columns.start]
     limits = call(fit, "confint", parm, level, **options)
     columns = picked_columns(parm, fit.recipe.column_names)
+    if isinstance(limits, pd.Series):  # As in R, one profile interval is a vector.
+        limits = limits.to_frame(fit.recipe.column_names[columns[0]]).T
     limits.insert(0, name, fit.estimate.coefficients[columns])
     with np.errstate(over="ignore"):
         return TableReport(np.exp(limits), digits=4)

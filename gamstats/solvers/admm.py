@@ -86,8 +86,9 @@ def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:
     factor: Factorization | None = problem.factor(at.gram)
     beta, pull, states, factorizations = at.origin, at.score, None, 1
     relaxation, converged = _BOLD_RELAXATION, False
-    # With many rows the update of β that follows the last sweep gains two digits or more.
-    tolerance = control.epsilon**2 * min(max(rows.n_rows / 100, 1.0), 1e4)
+    # With many rows the quadratic model is so good that the update of β that follows the last
+    # sweep gains several digits. At its loosest this is a hundredth of R's tolerance for glm.
+    tolerance = control.epsilon**2 * min(max(rows.n_rows / 100, 1.0), 1e4) ** 1.5
     residuals: list[tuple[float, float]] = []
     for _ in with_progress(count(), "ADMM"):
         if factor is None:

@@ -73,3 +73,14 @@ def test_a_component_that_can_be_called_behaves_as_a_series(names):
 def test_refusals_say_what_is_wrong(names, code, message):
     with pytest.raises(gs.GamstatsError, match=message):
         eval(code, names)
+
+
+def test_odds_ratios_of_one_coefficient_and_of_a_gam():
+    data = gs.dataset("birthwt")
+    # One binary predictor: the estimate is the cross-product ratio of the 2 x 2 table.
+    (a, b), (c, d) = pd.crosstab(data["smoke"], data["low"]).to_numpy()
+    one = gs.odds_ratios(gs.glm("low ~ smoke", data, "binomial"), "smoke").to_frame()
+    assert list(one.index) == ["smoke"]
+    assert one.iloc[0, 0] == pytest.approx(a * d / (b * c))
+    additive = gs.odds_ratios(gs.gam("low ~ smoke + s(lwt)", data, "binomial")).to_frame()
+    assert list(additive.index) == ["(Intercept)", "smoke"]
