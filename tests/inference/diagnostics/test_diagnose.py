@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -35,7 +37,7 @@ def data():
 
 
 def run(call, fit):
-    return eval(call, {**vars(gs), "fit": fit})
+    return eval(call, {**dict(inspect.getmembers(gs)), "fit": fit})
 
 
 def checks(fit):
@@ -78,14 +80,14 @@ FAULTY = [
 
 @pytest.mark.parametrize("source", CORRECT)
 def test_it_is_silent_on_correct_models(source, data):
-    report = gs.diagnose(eval(source, {**vars(gs), "data": data}))
+    report = gs.diagnose(eval(source, {**dict(inspect.getmembers(gs)), "data": data}))
     assert report.to_frame().empty
     assert f"No problems found in {len(report.passed)} checks." in str(report)
 
 
 @pytest.mark.parametrize(("fault", "source", "cure"), FAULTY)
 def test_the_fault_comes_first_and_its_calls_run_and_cure_it(fault, source, cure, data):
-    fit = eval(source, {**vars(gs), "data": data})
+    fit = eval(source, {**dict(inspect.getmembers(gs)), "data": data})
     worst = gs.diagnose(fit).findings[0]
     assert worst.check == fault
     results = [run(call, fit) for call in worst.calls]
