@@ -23,6 +23,8 @@ def peak_kilobytes():
 def main(workload, name, folder):
     contender, frame = all_workloads()[workload].contenders[name], read_data(Path(folder))
     module, times = importlib.import_module(contender.module), []
+    for public in getattr(module, "__all__", ()):
+        getattr(module, public, None)  # Imports that wait for first use are no part of a fit.
     while sum(times) < BUDGET_SECONDS:
         result, began = None, time.perf_counter()
         result = contender.fit(module, frame)

@@ -28,7 +28,7 @@ def aim(const double[::1] eta, const double[::1] z, const double[::1] dual, cons
 
 def ascend(const double[::1] eta, const double[::1] z, const double[::1] target,
            const double[::1] rho, const double[::1] curvature):
-    """The new duals y above ρ times the gaps, the gaps η − z, and five sums.
+    """Three rows (the new duals y; the gaps η − z times ρ, and times the curvature), five sums.
 
     The sums are of y²/ρ, capped so that it is about as large as the deviance; of ρ gap²; of ρ z²;
     and the two sides of a ratio: the mean square of (curvature − ρ)/(curvature + ρ), weighted by
@@ -37,18 +37,19 @@ def ascend(const double[::1] eta, const double[::1] z, const double[::1] target,
     cdef Py_ssize_t i, n = eta.shape[0]
     if not n == z.shape[0] == target.shape[0] == rho.shape[0] == curvature.shape[0]:
         raise ValueError("the arrays differ in length")
-    forces, gaps = np.empty((2, n)), np.empty(n)
-    cdef double[::1] dual = forces[0], tension = forces[1], gap = gaps
-    cdef double misfit = 0, primal = 0, size = 0, mismatch = 0, total = 0, reach, square, both
+    forces = np.empty((3, n))
+    cdef double[::1] dual = forces[0], tension = forces[1], fresh = forces[2]
+    cdef double misfit = 0, primal = 0, size = 0, mismatch = 0, total = 0, reach, gap, square, both
     with nogil:
         for i in range(n):
-            reach, gap[i] = target[i] - z[i], eta[i] - z[i]
-            dual[i], tension[i] = rho[i] * reach, rho[i] * gap[i]
-            square, both = gap[i] * gap[i], curvature[i] + rho[i]
+            reach, gap = target[i] - z[i], eta[i] - z[i]
+            dual[i], tension[i] = rho[i] * reach, rho[i] * gap
+            fresh[i] = curvature[i] * gap
+            square, both = gap * gap, curvature[i] + rho[i]
             misfit += fabs(dual[i]) * min(fabs(reach), 1 + fabs(z[i]))
             primal += rho[i] * square
             size += rho[i] * z[i] * z[i]
             if both > 0:
                 mismatch += square * (curvature[i] - rho[i]) * (curvature[i] - rho[i]) / both
                 total += square * both
-    return forces, gaps, (misfit, primal, size, mismatch, total)
+    return forces, (misfit, primal, size, mismatch, total)

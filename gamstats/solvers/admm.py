@@ -40,13 +40,12 @@ _BLOW_UP = 1e8
 
 
 class _State(NamedTuple):
-    """What ADMM keeps for each row of a chunk. `gap` is η − z."""
+    """What ADMM keeps for each row of a chunk."""
 
     z: FloatArray
     dual: FloatArray
     rho: FloatArray
     curvature: FloatArray
-    gap: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +96,7 @@ def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:
         if converged or len(residuals) >= control.maxit or _has_stalled(residuals):
             break
         states, sums = rows.advance(_sweep, states, family, at.coefficients, beta, relaxation)
-        (dual_sums, tension), misfit, primal, size, mismatch, spread = sums
+        (dual_sums, tension, fresh_tension), misfit, primal, size, mismatch, spread = sums
         imbalance = problem.descent(-dual_sums, beta)
         residuals.append((primal, float(imbalance @ factor.solve(imbalance))))
         excess = max(residuals[-1]) / (tolerance * problem.size(misfit) + 1e-28 * size + 1e-300)
@@ -105,7 +104,7 @@ def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:
         if len(residuals) > 2 and sum(residuals[-1]) > sum(residuals[-3]) / 2:
             relaxation = _SAFE_RELAXATION
         if mismatch > spread * max(_DRIFT**2, 1 / max(excess, 1)):
-            states, (gram, tension) = rows.advance(_refresh, states)
+            (states, (gram,)), tension = rows.advance(_refresh, states), fresh_tension
             factor, factorizations = problem.factor(gram), factorizations + 1
         pull = -dual_sums - tension
     primal, dual = np.sqrt(np.abs(np.reshape(residuals, (-1, 2)))).T
@@ -135,8 +134,8 @@ def _sweep(
     z, curvature = family.prox(chunk.response, target, rho, start, slack)
     if not family.canonical:
         _step_flat_rows(chunk, family, eta, rho, target, z, curvature)
-    forces, gap, sums = ascend(eta, z, target, rho, curvature)
-    return _State(z, forces[0], rho, curvature, gap), (chunk.design.rmatvec(forces), *sums)
+    forces, sums = ascend(eta, z, target, rho, curvature)
+    return _State(z, forces[0], rho, curvature), (chunk.design.rmatvec(forces), *sums)
 
 
 def _step_flat_rows(
@@ -165,4 +164,4 @@ def _first_state(
 def _refresh(chunk: Chunk, state: _State) -> tuple[_State, Sums]:
     """Set ρ to the curvature. The duals are unscaled, so they stay as they are."""
     rho = state.curvature
-    return state._replace(rho=rho), (chunk.design.gram(rho), chunk.design.rmatvec(rho * state.gap))
+    return state._replace(rho=rho), (chunk.design.gram(rho),)
