@@ -15,8 +15,8 @@ from gamstats.fitting.joint import estimate_jointly
 from gamstats.fitting.penalized import estimate_penalized
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.fitting.unpenalized import estimate_unpenalized
-from gamstats.inference.anova.comparability import checked_fit, unpenalized_fit
 from gamstats.inference.distributions import chisq_p
+from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
 from gamstats.inference.hypothesis_report import HypothesisTest
 from gamstats.solvers.rows import LocalRows
 
@@ -45,7 +45,7 @@ def overdispersion_test(fit: Fit) -> HypothesisTest:
     >>> bool(test.p_value < 1e-10)
     True
     """
-    fit = checked_fit(fit, "overdispersion_test")
+    fit = any_fit(fit, "overdispersion_test")
     if not isinstance(fit, AdditiveFit):
         unpenalized_fit(fit, "overdispersion_test")
     if (pair := plain_and_overdispersed(fit.family)) is None:

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from gamstats.design.variables import Factor, Numeric
-from gamstats.errors import GamstatsError, described
+from gamstats.errors import GamstatsError
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
+from gamstats.inference.fit_kinds import not_defined
 from gamstats.inference.randomness import Seed, checked_count, generator
 
 
@@ -70,10 +71,7 @@ def simulate(fit: Fit, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
 def _by_own_method(fit: Any, nsim: int, seed: Seed) -> pd.DataFrame:
     """Models with several parts, or with censoring, draw for themselves."""
     if not hasattr(type(fit), "simulate"):
-        raise GamstatsError(
-            f"simulate is not defined for {described(fit)}. "
-            "Give it a fit, such as the result of lm, glm or gam."
-        )
+        raise not_defined(fit, "simulate")
     table: pd.DataFrame = fit.simulate(nsim=nsim, seed=seed)
     return table
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from gamstats.errors import GamstatsError
-from gamstats.inference.anova.comparability import checked_fit
 from gamstats.inference.comparison import Comparison, comparison_of
+from gamstats.inference.fit_kinds import any_fit
 
 
 def compare(*fits: Any, names: Sequence[str] | None = None, **named: Any) -> Comparison:
@@ -39,4 +39,4 @@ def compare(*fits: Any, names: Sequence[str] | None = None, **named: Any) -> Com
     if len(labels) != len(fits) or len({*labels, *named}) != len(fits) + len(named):
         raise GamstatsError(f"names must be {len(fits)} different names, one for each fit.")
     every = dict(zip(labels, fits, strict=True)) | named
-    return comparison_of({label: checked_fit(fit, "compare") for label, fit in every.items()})
+    return comparison_of({label: any_fit(fit, "compare") for label, fit in every.items()})

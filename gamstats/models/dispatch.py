@@ -7,15 +7,13 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from gamstats.errors import GamstatsError, described, listed, suggestion
+from gamstats.inference.fit_kinds import not_defined
 
 
 def member(fit: object, name: str, function: str | None = None) -> Any:
     """The fit's attribute `name`, or a refusal in the name of the public `function`."""
     if not hasattr(type(fit), name) and name not in getattr(fit, "__dict__", ()):
-        raise GamstatsError(
-            f"{function or name} is not defined for {described(fit)}. "
-            "Give it a fit, such as the result of lm, glm or gam."
-        )
+        raise not_defined(fit, function or name)
     return getattr(fit, name)
 
 

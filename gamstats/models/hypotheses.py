@@ -10,7 +10,7 @@ import pandas as pd
 
 from gamstats.arrays import FloatArray
 from gamstats.fitting.fit import Fit
-from gamstats.inference.anova.comparability import checked_fit, regular_fit
+from gamstats.inference.fit_kinds import any_fit, regular_fit
 from gamstats.inference.hypotheses.combinations import Combinations
 from gamstats.inference.hypotheses.sandwich import clustered_covariance, robust_covariance
 from gamstats.inference.hypotheses.wald import coefficient_tests, hypothesis_table
@@ -50,7 +50,7 @@ def linearHypothesis(
     >>> print(round(linearHypothesis(fit, "tensionM = tensionH").loc[2, "Chisq"], 2))
     8.33
     """
-    rows = Combinations.read(checked_fit(fit, "linearHypothesis"), hypothesis_matrix, rhs)
+    rows = Combinations.read(any_fit(fit, "linearHypothesis"), hypothesis_matrix, rhs)
     return hypothesis_table(fit, rows, test, given_covariance(vcov, vcov_, white_adjust))
 
 
@@ -79,7 +79,7 @@ def coeftest(
     >>> print(round(table.loc["wt", "Std. Error"], 3))
     0.738
     """
-    return coefficient_tests(checked_fit(fit, "coeftest"), either(vcov=vcov, vcov_=vcov_), df)
+    return coefficient_tests(any_fit(fit, "coeftest"), either(vcov=vcov, vcov_=vcov_), df)
 
 
 def vcovHC(fit: Any, type: str = "HC3") -> pd.DataFrame:

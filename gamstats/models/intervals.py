@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gamstats.errors import GamstatsError
-from gamstats.inference.anova.comparability import checked_fit
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.inference.hypotheses.combinations import Combinations
 from gamstats.inference.intervals.coefficients import picked_columns
 from gamstats.inference.intervals.combinations import combination_table
@@ -55,7 +55,7 @@ def linear_combination(
     >>> linear_combination(fit, "(Intercept) + 10 * Girth")["Estimate"].round(2).tolist()
     [13.72]
     """
-    rows = Combinations.read(checked_fit(fit, "linear_combination"), combinations)
+    rows = Combinations.read(any_fit(fit, "linear_combination"), combinations)
     family = Simultaneity.of(adjust, len(rows.labels), rows.rank, FOR_TESTS)
     title = "Linear combinations of coefficients"
     return combination_table(fit, rows.with_constants_named(), title, level, family, vcov, method)
@@ -89,7 +89,7 @@ def pairwise(
     >>> table["Pr(>|t|)"].round(4).to_dict()
     {'M - L': 0.0336, 'H - L': 0.0011, 'H - M': 0.4474}
     """
-    return pairwise_table(checked_fit(fit, "pairwise"), factor, adjust, level, vcov)
+    return pairwise_table(any_fit(fit, "pairwise"), factor, adjust, level, vcov)
 
 
 def odds_ratios(fit: Any, parm: Any = None, level: float = 0.95, **options: Any) -> TableReport:
@@ -123,7 +123,7 @@ def rate_ratios(fit: Any, parm: Any = None, level: float = 0.95, **options: Any)
 def _ratios(
     fit: Any, function: str, link: str, name: str, parm: Any, level: float, options: dict[str, Any]
 ) -> TableReport:
-    own = checked_fit(fit, function).family.link.name
+    own = any_fit(fit, function).family.link.name
     if own != link:
         raise GamstatsError(
             f"{function} needs the {link} link, and this fit has the {own} link, under which "
@@ -153,7 +153,7 @@ def variance_interval(fit: Any, level: float = 0.95, alternative: str = "two.sid
     >>> variance_interval(lm("mpg ~ wt", dataset("mtcars"))).loc["sigma^2"].round(2).tolist()
     [9.28, 5.92, 16.58]
     """
-    return variance_table(checked_fit(fit, "variance_interval"), level, alternative)
+    return variance_table(any_fit(fit, "variance_interval"), level, alternative)
 
 
 def confidenceEllipse(
@@ -193,7 +193,7 @@ def confidenceEllipse(
     >>> points.shape, list(points)
     ((102, 2), ['wt', 'hp'])
     """
-    checked_fit(fit, "confidenceEllipse")
+    any_fit(fit, "confidenceEllipse")
     several = list(levels) if isinstance(levels, Iterable) else [levels]
     curves = {x: ellipse_points(fit, which_coef, x, Scheffe, vcov, segments) for x in several}
     if not curves:

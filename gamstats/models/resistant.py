@@ -18,8 +18,8 @@ from gamstats.extras import import_extra
 from gamstats.fitting.fit import Fit
 from gamstats.formula.deparse import deparse
 from gamstats.formula.syntax import Call
-from gamstats.inference.anova.comparability import checked_fit
 from gamstats.inference.distributions import checked_level
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.inference.randomness import Seed, generator
 from gamstats.models.holding import HoldsFit, fitted_to
 from gamstats.tables.numbers import format_number
@@ -78,7 +78,7 @@ def resistant(fit: Any, predictors: Any = None, level: float = 0.975, seed: Seed
     >>> 16 in resistant(lm("mpg ~ wt", dataset("mtcars"))).left_out  # The car weighs 5,345 lb.
     True
     """
-    columns = _continuous(checked_fit(fit, "resistant"), predictors)
+    columns = _continuous(any_fit(fit, "resistant"), predictors)
     x, frame = np.column_stack(list(columns.values())), fit.model.frame
     distances = _robust_distances(x, list(columns), generator(seed))
     cutoff = float(np.sqrt(special.chdtri(x.shape[1], 1 - checked_level(level))))

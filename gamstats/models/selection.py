@@ -13,8 +13,8 @@ import pandas as pd
 
 from gamstats.errors import GamstatsError, GamstatsWarning, warn
 from gamstats.formula.formula import Formula
-from gamstats.inference.anova.comparability import unpenalized_fit
 from gamstats.inference.distributions import checked_level
+from gamstats.inference.fit_kinds import unpenalized_fit
 from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.inference.resampling.shorth import inflated_level
 from gamstats.inference.selection.choice import Choice, choose

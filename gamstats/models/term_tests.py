@@ -10,14 +10,11 @@ from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.formula.formula import Formula
-from gamstats.inference.anova.comparability import (
-    checked_fit,
-    refuse_incomparable,
-    unpenalized_fit,
-)
+from gamstats.inference.anova.comparability import refuse_incomparable
 from gamstats.inference.anova.partial import partial_table
 from gamstats.inference.anova.submodels import Submodel
 from gamstats.inference.covariance import checked_dispersion
+from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
 from gamstats.inference.likelihoods.ratios import deletions
 from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.plan import Plan
@@ -200,7 +197,7 @@ def extractAIC(fit: Any, scale: float = 0, k: float = 2) -> ExtractedAIC:
         return ExtractedAIC(
             fit.estimate.model_df, fit.estimate.deviance + k * fit.estimate.model_df
         )
-    criterion = Criterion(checked_fit(fit, "extractAIC"), k, scale)
+    criterion = Criterion(any_fit(fit, "extractAIC"), k, scale)
     if fit.is_additive:
         edf = float(fit.estimate.model_df)
         return ExtractedAIC(edf, fit.aic + (k - 2) * edf)
@@ -224,13 +221,13 @@ def mallows_cp(fit: Any, full: Any = None, *, scale: float | None = None) -> flo
     >>> round(mallows_cp(update(full, ". ~ wt"), full), 2)
     13.38
     """
-    estimate = checked_fit(fit, "mallows_cp").estimate
+    estimate = any_fit(fit, "mallows_cp").estimate
     if either(full=full, scale=scale) is None and fit.scale_estimated:
         raise GamstatsError(
             "Cp needs a dispersion that does not come from the model itself. Give the largest "
             "model as full=, or a number as scale=."
         )
     if full is not None:
-        refuse_incomparable([fit, checked_fit(full, "mallows_cp")])
+        refuse_incomparable([fit, any_fit(full, "mallows_cp")])
     dispersion = checked_dispersion(scale, "scale") or (fit if full is None else full).dispersion
     return float(estimate.deviance / dispersion + 2 * estimate.model_df - estimate.n_observed)

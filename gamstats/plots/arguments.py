@@ -7,17 +7,15 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from gamstats.errors import GamstatsError, described, listed, suggestion, warn
+from gamstats.errors import GamstatsError, listed, suggestion, warn
 from gamstats.fitting.fit import Fit
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.plots.panel import Limits
 
 
 def require_fit(fit: object, plot: str) -> Fit:
-    if not isinstance(fit, Fit):
-        raise GamstatsError(
-            f"{plot} is not defined for {described(fit)}. Give it a fit by lm, glm or gam."
-        )
-    shown, note = fit.sampled()
+    """The fit on rows that can be drawn."""
+    shown, note = any_fit(fit, plot).sampled()
     if note:
         warn(f"{note} Counts and summaries in {plot} are of the sample.")
     return shown

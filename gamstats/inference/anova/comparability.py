@@ -6,44 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gamstats.errors import GamstatsError, described
+from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.inference.anova.statistics import unexplained
-
-
-def checked_fit(fit: object, function: str) -> Fit:
-    if isinstance(fit, LikelihoodFit):
-        raise GamstatsError(
-            f"{function} rests on one linear predictor with a family, which a {fit.call.function} "
-            "fit lacks. Its terms are tested by summary, anova and drop1, and fits compared by AIC."
-        )
-    if not isinstance(fit, Fit):
-        raise GamstatsError(
-            f"{function} takes fits from lm, glm or gam, but was given {described(fit)}. "
-            "Give any options by name, as in test='F'."
-        )
-    return fit
-
-
-def regular_fit(fit: object, function: str) -> Fit:
-    """A fit to which the usual likelihood theory applies."""
-    found = checked_fit(fit, function)
-    found.require_regular(function)
-    return found
-
-
-def unpenalized_fit(fit: object, function: str) -> Fit:
-    """A fit whose submodels are found by leaving out columns."""
-    found = checked_fit(fit, function)
-    found.require_regular(function)
-    if found.is_additive or found.recipe.specials:
-        raise GamstatsError(
-            f"{function} needs an unpenalised fit, because a smooth's degrees of freedom change "
-            "with the other terms. For a GAM, anova(fit) tests each term given the rest, "
-            "select=True drops needless smooths, and AIC compares fits."
-        )
-    return found
 
 
 def difference_in_data(fits: Sequence[Fit | LikelihoodFit]) -> str | None:

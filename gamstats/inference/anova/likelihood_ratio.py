@@ -12,8 +12,9 @@ import pandas as pd
 from gamstats.errors import GamstatsError, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.columns import falls, read_test
-from gamstats.inference.anova.comparability import checked_fit, is_nested, refuse_incomparable
+from gamstats.inference.anova.comparability import is_nested, refuse_incomparable
 from gamstats.inference.distributions import chisq_p
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.tables.layouts import frame_table
 from gamstats.tables.report import TableReport
 from gamstats.tables.table import Table
@@ -39,7 +40,7 @@ def likelihood_ratio_table(
             f"Fits of the {fits[0].family.name} family are compared by their likelihoods alone. "
             "Leave out test= and dispersion=."
         )
-    refuse_incomparable([checked_fit(fit, "anova") for fit in fits])
+    refuse_incomparable([any_fit(fit, "anova") for fit in fits])
     fits = sorted(fits, key=lambda fit: fit.likelihood_df)
     for number, (small, large) in enumerate(pairwise(fits), 1):
         if not is_nested(small, large):

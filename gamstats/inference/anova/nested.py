@@ -12,8 +12,9 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.columns import Scale, deviance_columns, falls, read_test
-from gamstats.inference.anova.comparability import is_nested, refuse_incomparable, regular_fit
+from gamstats.inference.anova.comparability import is_nested, refuse_incomparable
 from gamstats.inference.anova.statistics import score_statistic, wald_distance, warn_if_bias_reduced
+from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.reading.heading import formula_text
 from gamstats.tables.report import AnovaReport
 

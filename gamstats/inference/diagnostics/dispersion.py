@@ -9,8 +9,9 @@ import pandas as pd
 
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
-from gamstats.inference.diagnostics.validity import checked_fit, variance_family
+from gamstats.inference.diagnostics.validity import variance_family
 from gamstats.inference.distributions import chisq_p
+from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.reading.heading import wrapped
 from gamstats.tables.report import AnovaReport
 
@@ -34,7 +35,7 @@ def dispersion(fit: Fit, method: str = "pearson") -> float:
     (4.262, 4.208)
     """
     method = one_of("method", str(method).lower(), ("pearson", "deviance", "fletcher"))
-    df = _residual_df(checked_fit(fit, "dispersion"), "dispersion")
+    df = _residual_df(regular_fit(fit, "dispersion"), "dispersion")
     if method == "deviance":
         return fit.estimate.deviance / df
     if method == "pearson":
@@ -60,7 +61,7 @@ def goodness_of_fit(fit: Fit) -> AnovaReport:
     >>> goodness_of_fit(fit)["Chisq"].round(2).tolist()
     [210.39, 213.08]
     """
-    df = _residual_df(checked_fit(fit, "goodness_of_fit"), "goodness_of_fit")
+    df = _residual_df(regular_fit(fit, "goodness_of_fit"), "goodness_of_fit")
     if fit.scale_estimated:
         raise GamstatsError(
             f"goodness_of_fit needs a known dispersion, but this {fit.family.name} fit estimates "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gamstats.errors import GamstatsError, listed, warn
 from gamstats.fitting.fit import Fit
-from gamstats.inference.diagnostics.validity import checked_fit
+from gamstats.inference.fit_kinds import regular_fit
 
 
 def vif(fit: Fit) -> pd.Series | pd.DataFrame:
@@ -27,7 +27,7 @@ def vif(fit: Fit) -> pd.Series | pd.DataFrame:
     >>> vif(lm("mpg ~ wt + hp + disp", dataset("mtcars"))).round(2).tolist()
     [4.84, 2.74, 7.32]
     """
-    _refuse_unsuitable(checked_fit(fit, "vif"))
+    _refuse_unsuitable(regular_fit(fit, "vif"))
     terms, first = fit.recipe.terms, int(fit.recipe.intercept)
     covariance = fit.estimate.cov_unscaled[first:, first:]
     errors = np.sqrt(covariance.diagonal())

@@ -15,7 +15,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import one_of
 from gamstats.fitting.fit import Fit
 from gamstats.inference.diagnostics.deletion import Deletion
-from gamstats.inference.diagnostics.validity import checked_fit
+from gamstats.inference.fit_kinds import regular_fit
 
 _Rows = TypeVar("_Rows", pd.Series, pd.DataFrame)
 
@@ -28,7 +28,7 @@ def hatvalues(fit: Fit) -> pd.Series:
     >>> print(round(hatvalues(lm("mpg ~ wt", dataset("mtcars"))).sum(), 6))
     2.0
     """
-    return by_row(fit, Deletion(checked_fit(fit, "hatvalues")).hat, 0.0)
+    return by_row(fit, Deletion(regular_fit(fit, "hatvalues")).hat, 0.0)
 
 
 def rstandard(fit: Fit, type: str = "deviance") -> pd.Series:
@@ -45,7 +45,7 @@ def rstandard(fit: Fit, type: str = "deviance") -> pd.Series:
     >>> print(round(rstandard(lm("Volume ~ Girth", dataset("trees"))).max(), 3))
     2.545
     """
-    deletion = Deletion(checked_fit(fit, "rstandard"))
+    deletion = Deletion(regular_fit(fit, "rstandard"))
     match one_of("type", type, ("deviance", "pearson", "sd.1", "predictive")):
         case "pearson":
             return by_row(fit, deletion.standardized_pearson)
@@ -64,7 +64,7 @@ def rstudent(fit: Fit) -> pd.Series:
     >>> print(round(rstudent(lm("Volume ~ Girth", dataset("trees"))).max(), 3))
     2.838
     """
-    return by_row(fit, Deletion(checked_fit(fit, "rstudent")).studentized)
+    return by_row(fit, Deletion(regular_fit(fit, "rstudent")).studentized)
 
 
 def cooks_distance(fit: Fit) -> pd.Series:
@@ -75,7 +75,7 @@ def cooks_distance(fit: Fit) -> pd.Series:
     >>> print(cooks_distance(lm("Volume ~ Girth", dataset("trees"))).idxmax())
     30
     """
-    return by_row(fit, Deletion(checked_fit(fit, "cooks_distance")).cooks)
+    return by_row(fit, Deletion(regular_fit(fit, "cooks_distance")).cooks)
 
 
 def dffits(fit: Fit) -> pd.Series:
@@ -86,7 +86,7 @@ def dffits(fit: Fit) -> pd.Series:
     >>> print(round(dffits(lm("Volume ~ Girth", dataset("trees"))).max(), 2))
     1.49
     """
-    return by_row(fit, Deletion(checked_fit(fit, "dffits")).dffits)
+    return by_row(fit, Deletion(regular_fit(fit, "dffits")).dffits)
 
 
 def covratio(fit: Fit) -> pd.Series:
@@ -97,7 +97,7 @@ def covratio(fit: Fit) -> pd.Series:
     >>> print(round(covratio(lm("Volume ~ Girth", dataset("trees"))).min(), 2))
     0.82
     """
-    return by_row(fit, Deletion(checked_fit(fit, "covratio")).covratio)
+    return by_row(fit, Deletion(regular_fit(fit, "covratio")).covratio)
 
 
 def dfbeta(fit: Fit) -> pd.DataFrame:
@@ -108,7 +108,7 @@ def dfbeta(fit: Fit) -> pd.DataFrame:
     >>> dfbeta(lm("Volume ~ Girth", dataset("trees"))).shape
     (31, 2)
     """
-    changes = Deletion(checked_fit(fit, "dfbeta")).dfbeta()
+    changes = Deletion(regular_fit(fit, "dfbeta")).dfbeta()
     return by_row_and_column(fit, changes, kept_names(fit))
 
 
@@ -120,7 +120,7 @@ def dfbetas(fit: Fit) -> pd.DataFrame:
     >>> print(dfbetas(lm("Volume ~ Girth", dataset("trees")))["Girth"].idxmax())
     30
     """
-    changes = Deletion(checked_fit(fit, "dfbetas")).dfbetas()
+    changes = Deletion(regular_fit(fit, "dfbetas")).dfbetas()
     return by_row_and_column(fit, changes, kept_names(fit))
 
 

@@ -14,7 +14,7 @@ from scipy import special
 from gamstats.fitting.fit import Fit
 from gamstats.inference.diagnostics.deletion import Deletion
 from gamstats.inference.diagnostics.influence import by_row, by_row_and_column, kept_names
-from gamstats.inference.diagnostics.validity import checked_fit
+from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.reading.heading import call_text
 from gamstats.tables.abbreviation import abbreviate
 from gamstats.tables.layouts import frame_table
@@ -89,7 +89,7 @@ def influence_measures(fit: Fit) -> InfluenceMeasures:
     >>> table.index[table["inf"]].tolist()
     [30]
     """
-    deletion = Deletion(checked_fit(fit, "influence_measures"))
+    deletion = Deletion(regular_fit(fit, "influence_measures"))
     names = ["1_" if name == "(Intercept)" else name for name in kept_names(fit)]
     table = by_row_and_column(fit, deletion.dfbetas(), [f"dfb.{x}" for x in abbreviate(names)])
     table["dffit"] = by_row(fit, deletion.dffits).to_numpy()

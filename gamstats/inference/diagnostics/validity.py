@@ -2,28 +2,13 @@
 
 from __future__ import annotations
 
-from gamstats.errors import GamstatsError, described
+from gamstats.errors import GamstatsError
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
+from gamstats.inference.fit_kinds import regular_fit
 
 # Residuals this small beside the response are rounding error.
 _EXACT = 1e-26
-
-
-def any_fit(fit: object, function: str) -> Fit:
-    if not isinstance(fit, Fit):
-        raise GamstatsError(
-            f"{function} is not defined for {described(fit)}. "
-            "Give it a fit, such as the result of lm, glm or gam."
-        )
-    return fit
-
-
-def checked_fit(fit: object, function: str) -> Fit:
-    """The fit, provided that its estimate is a smooth function of the data."""
-    checked = any_fit(fit, function)
-    checked.require_regular(function)
-    return checked
 
 
 def is_exact(fit: Fit) -> bool:
@@ -35,8 +20,8 @@ def is_exact(fit: Fit) -> bool:
 
 
 def with_residuals(fit: object, function: str) -> Fit:
-    """As `checked_fit`, for tests that look for pattern in the residuals."""
-    checked = checked_fit(fit, function)
+    """As `regular_fit`, for tests that look for pattern in the residuals."""
+    checked = regular_fit(fit, function)
     if is_exact(checked):
         raise GamstatsError(
             f"{function} needs residuals, but the model fits every row exactly. "

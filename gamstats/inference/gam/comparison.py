@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
-from gamstats.inference.anova.comparability import checked_fit
 from gamstats.inference.anova.nested import nested_deviance_table
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.tables.report import AnovaReport
 
 
 def compare_gams(fits: Sequence[Fit], test: str | None, dispersion: float | None) -> AnovaReport:
-    dfs = [_residual_df(checked_fit(fit, "anova")) for fit in fits]
+    dfs = [_residual_df(any_fit(fit, "anova")) for fit in fits]
     if not any(fit.family.extended for fit in fits):
         return nested_deviance_table(fits, test, dispersion, dfs)
     # Deviances under different extra parameters have different origins. Likelihoods do not.

@@ -19,7 +19,8 @@ from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.fit import Fit
 from gamstats.inference.covariance import checked_dispersion, wald_statistic
-from gamstats.inference.diagnostics.validity import checked_fit, is_exact
+from gamstats.inference.diagnostics.validity import is_exact
+from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.hypotheses.combinations import Combinations
 from gamstats.matrix import Design
 
@@ -45,7 +46,7 @@ class Scenario:
     def read(
         cls, function: str, fit: Fit, hypothesis: Any, coef: Any, dispersion: float | None
     ) -> Scenario:
-        if checked_fit(fit, function).recipe.specials:
+        if regular_fit(fit, function).recipe.specials:
             raise GamstatsError(
                 f"{function} needs a model without penalties, because the smoothness of "
                 f"{fit.recipe.specials[0].label} would change with the sample size. Use a glm with "

@@ -14,8 +14,9 @@ import pandas as pd
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
-from gamstats.inference.anova.comparability import checked_fit, difference_in_data, unpenalized_fit
+from gamstats.inference.anova.comparability import difference_in_data
 from gamstats.inference.covariance import checked_dispersion
+from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
 from gamstats.inference.prediction.terms import named_terms, term_spans
 from gamstats.inference.randomness import Seed, checked_count
 from gamstats.inference.resampling.refits import FAILURES, refitted
@@ -176,7 +177,7 @@ def monte_carlo_test(
     >>> monte_carlo_test(small, small.update(". ~ . + wt"), B=99, seed=1).p_value
     0.01
     """
-    fit, dispersion = checked_fit(fit, "monte_carlo_test"), checked_dispersion(dispersion)
+    fit, dispersion = any_fit(fit, "monte_carlo_test"), checked_dispersion(dispersion)
     if dispersion is not None and not fit.scale_estimated:
         raise GamstatsError(f"The {fit.family.name} family fixes its dispersion. Leave it out.")
     fits: tuple[Fit, ...] = (fit,)
@@ -257,7 +258,7 @@ def permutation_test(
     >>> permutation_test(lm("mpg ~ wt + hp", dataset("mtcars")), "wt", B=99, seed=1).p_value
     0.01
     """
-    fit = checked_fit(fit, "permutation_test")
+    fit = any_fit(fit, "permutation_test")
     if not (statistic is None or callable(statistic)):
         raise GamstatsError("statistic must be a function that takes a fit and gives a number.")
     if not term_spans(fit):

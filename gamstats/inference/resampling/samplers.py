@@ -14,7 +14,7 @@ from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.estimate import LikelihoodEstimate
 from gamstats.fitting.survival.cox import CoxFit
-from gamstats.inference.anova.comparability import unpenalized_fit
+from gamstats.inference.fit_kinds import unpenalized_fit
 from gamstats.inference.resampling import schemes
 from gamstats.inference.resampling.batch import Batch, BatchSearch
 from gamstats.inference.resampling.refits import FAILURES, on_rows, refitted

@@ -18,7 +18,7 @@ from gamstats.design.variables import Factor
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
-from gamstats.inference.anova.comparability import checked_fit
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.inference.resampling.refits import FAILURES, refitted
 from gamstats.inference.resampling.replicates import gains_from_threads, in_blocks
@@ -111,7 +111,7 @@ def cross_validate(
     >>> round(cross_validate(lm("mpg ~ wt", dataset("mtcars")), "loo").estimate, 3)
     10.251
     """
-    fit = checked_fit(fit, "cross_validate")
+    fit = any_fit(fit, "cross_validate")
     name = _loss_name(fit, loss)
     folds = fold_numbers(_units(fit, groups), k, seed)
     count = int(folds.max()) + 1

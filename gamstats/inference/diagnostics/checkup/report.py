@@ -20,7 +20,8 @@ from gamstats.inference.diagnostics.checkup.spread import overdispersion, unequa
 from gamstats.inference.diagnostics.checkup.subject import Subject
 from gamstats.inference.diagnostics.checkup.zeros import excess_zeros
 from gamstats.inference.diagnostics.refits import without_rows
-from gamstats.inference.diagnostics.validity import checked_fit, is_exact
+from gamstats.inference.diagnostics.validity import is_exact
+from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.reading.heading import wrapped
 from gamstats.tables.report import Part, Report
 from gamstats.tables.table import CONSOLE_WIDTH, Folded
@@ -98,7 +99,7 @@ def diagnose(fit: Fit) -> Diagnosis:
     >>> worst.check, worst.calls[0]
     ('overdispersion', 'fit.update(family=quasipoisson())')
     """
-    subject = Subject(checked_fit(fit, "diagnose"))
+    subject = Subject(regular_fit(fit, "diagnose"))
     results = {name: check(subject) for name, check in _OF_THE_ESTIMATE.items()}
     if not any(results.values()) and is_exact(fit):
         results["exact fit"] = [exact_fit(fit)]
