@@ -77,12 +77,10 @@ from .inference.simulation import simulate as simulate
 from .inference.survival.proportionality import cox_zph as cox_zph
 from .io.datasets import dataset as dataset
 from .io.reading.table import read_table as read_table
-from .models.boxcox import boxcox as boxcox
-from .models.closed_form import discriminant as discriminant, minimum_chisq as minimum_chisq
-from .models.comparison import compare as compare
-from .models.coxph import coxph as coxph
-from .models.criteria import AIC as AIC, BIC as BIC, AICc as AICc, logLik as logLik
-from .models.extractors import (
+from .models.functions.boxcox import boxcox as boxcox
+from .models.functions.comparison import compare as compare
+from .models.functions.criteria import AIC as AIC, BIC as BIC, AICc as AICc, logLik as logLik
+from .models.functions.extractors import (
     coef as coef,
     coefficients as coefficients,
     deviance as deviance,
@@ -98,10 +96,9 @@ from .models.extractors import (
     vcov as vcov,
     weights as weights,
 )
-from .models.formula_tests import bptest as bptest, dwtest as dwtest
-from .models.gam import bam as bam, gam as gam
-from .models.gam_check import gam_check as gam_check
-from .models.generics import (
+from .models.functions.formula_tests import bptest as bptest, dwtest as dwtest
+from .models.functions.gam_check import gam_check as gam_check
+from .models.functions.generics import (
     anova as anova,
     confint as confint,
     plot as plot,
@@ -109,16 +106,13 @@ from .models.generics import (
     summary as summary,
     update as update,
 )
-from .models.glm import glm as glm
-from .models.glm_nb import glm_nb as glm_nb
-from .models.glmnet import cv_glmnet as cv_glmnet, glmnet as glmnet
-from .models.hypotheses import (
+from .models.functions.hypotheses import (
     coeftest as coeftest,
     linearHypothesis as linearHypothesis,
     vcovCL as vcovCL,
     vcovHC as vcovHC,
 )
-from .models.intervals import (
+from .models.functions.intervals import (
     confidenceEllipse as confidenceEllipse,
     linear_combination as linear_combination,
     odds_ratios as odds_ratios,
@@ -126,13 +120,7 @@ from .models.intervals import (
     rate_ratios as rate_ratios,
     variance_interval as variance_interval,
 )
-from .models.lm import lm as lm
-from .models.resistant import resistant as resistant
-from .models.saving import load as load
-from .models.selection import data_split as data_split, select_model as select_model
-from .models.survfit import basehaz as basehaz, survdiff as survdiff, survfit as survfit
-from .models.survreg import survreg as survreg
-from .models.term_tests import (
+from .models.functions.term_tests import (
     Anova as Anova,
     add1 as add1,
     drop1 as drop1,
@@ -140,9 +128,24 @@ from .models.term_tests import (
     mallows_cp as mallows_cp,
     step as step,
 )
-from .models.trees import boost as boost, tree as tree
-from .models.two_part import hurdle as hurdle, zeroinfl as zeroinfl
-from .models.variance_weights import variance_weights as variance_weights
+from .models.paths.fitters import cv_glmnet as cv_glmnet, glmnet as glmnet
+from .models.refits.resistant import resistant as resistant
+from .models.refits.selection import data_split as data_split, select_model as select_model
+from .models.refits.variance_weights import variance_weights as variance_weights
+from .models.regression.closed_form import (
+    discriminant as discriminant,
+    minimum_chisq as minimum_chisq,
+)
+from .models.regression.gam import bam as bam, gam as gam
+from .models.regression.glm import glm as glm
+from .models.regression.glm_nb import glm_nb as glm_nb
+from .models.regression.lm import lm as lm
+from .models.saving import load as load
+from .models.survival.coxph import coxph as coxph
+from .models.survival.survfit import basehaz as basehaz, survdiff as survdiff, survfit as survfit
+from .models.survival.survreg import survreg as survreg
+from .models.trees.fitters import boost as boost, tree as tree
+from .models.two_part.fitters import hurdle as hurdle, zeroinfl as zeroinfl
 from .plots.agreement import ee_plot as ee_plot
 from .plots.check import check_plot as check_plot
 from .plots.coefficients import coef_plot as coef_plot

@@ -21,7 +21,7 @@ from gamstats.errors import GamstatsError, listed
 from gamstats.families.family import Family
 from gamstats.families.registry import as_family, maker_named
 from gamstats.io.files import replaced_atomically
-from gamstats.models.simplest import fit_simplest
+from gamstats.models.regression.simplest import fit_simplest
 
 REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 _IMAGE_FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")

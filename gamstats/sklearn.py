@@ -17,7 +17,7 @@ from gamstats.families.binomial import binomial
 from gamstats.families.registry import FamilyLike
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import Name
-from gamstats.models.simplest import fit_simplest
+from gamstats.models.regression.simplest import fit_simplest
 
 _base = import_extra("sklearn.base", "sklearn", "gamstats.sklearn")
 _multiclass = import_extra("sklearn.utils.multiclass", "sklearn", "gamstats.sklearn")

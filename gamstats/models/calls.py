@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import copy
 import functools
-import importlib
 import inspect
-import pkgutil
+import sys
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -73,8 +71,7 @@ def _own_options(options: dict[str, Any], names: list[str], function: str) -> di
 def _fitter_named(name: str) -> Callable[..., Any]:
     """A loaded fit can be updated before anything has imported the function that made it."""
     if name not in _FITTERS:
-        for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-            importlib.import_module(f"{__package__}.{module.name}")
+        getattr(sys.modules["gamstats"], name)
     return _FITTERS[name]
 
 

@@ -18,7 +18,7 @@ from gamstats.families.response import Response
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.models.calls import call_again
-from gamstats.models.methods import Methods
+from gamstats.models.members.methods import Methods
 from gamstats.models.partitioned.figures import SETTLED, PartitionedFit
 from gamstats.models.partitioned.outlines import ELSEWHERE, Tether, outline_of
 from gamstats.models.partitioned.totals import totals_of

@@ -21,7 +21,7 @@ from gamstats.formula.syntax import Call
 from gamstats.inference.distributions import checked_level
 from gamstats.inference.fit_kinds import any_fit
 from gamstats.inference.randomness import Seed, generator
-from gamstats.models.holding import HoldsFit, fitted_to
+from gamstats.models.refits.holding import HoldsFit, fitted_to
 from gamstats.tables.numbers import format_number
 from gamstats.tables.report import Part
 

@@ -10,8 +10,8 @@ from gamstats.families.links import Link, as_link
 from gamstats.families.negative_binomial import NegativeBinomial
 from gamstats.families.parameters import number_between
 from gamstats.models.calls import fitter, record
-from gamstats.models.glm import GLM, glm
-from gamstats.models.regularized import RegularizedModel
+from gamstats.models.regression.glm import GLM, glm
+from gamstats.models.regression.regularized import RegularizedModel
 
 
 @fitter

@@ -16,7 +16,7 @@ from gamstats.fitting.fit import Fit
 from gamstats.inference.diagnostics.deletion import Deletion
 from gamstats.inference.diagnostics.validity import with_residuals
 from gamstats.inference.randomness import checked_count
-from gamstats.models.gam import gam
+from gamstats.models.regression.gam import gam
 
 _LEAST_ROWS = 10
 # A residual of exactly zero has no logarithm. This share of the mean square stands in for it.

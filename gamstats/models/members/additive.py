@@ -11,7 +11,7 @@ import pandas as pd
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.models.dispatch import call_checked
-from gamstats.models.methods import Methods
+from gamstats.models.members.methods import Methods
 from gamstats.plots.diagnostic import plot_diagnostics
 from gamstats.plots.terms.additive import plot_smooths
 

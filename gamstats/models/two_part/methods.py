@@ -26,7 +26,7 @@ from gamstats.inference.two_part import (
 )
 from gamstats.models.calls import call_again
 from gamstats.models.dispatch import call_checked
-from gamstats.models.likelihood_methods import LikelihoodMethods
+from gamstats.models.members.likelihood import LikelihoodMethods
 from gamstats.plots.moments import Moments
 from gamstats.plots.response import response_plot
 from gamstats.tables.report import AnovaReport, Part

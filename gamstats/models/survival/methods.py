@@ -21,7 +21,7 @@ from gamstats.formula.deparse import deparse
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import names_in
 from gamstats.models.dispatch import call_checked
-from gamstats.models.likelihood_methods import LikelihoodMethods
+from gamstats.models.members.likelihood import LikelihoodMethods
 from gamstats.plots.survival import censored_response_plot, slice_survival_plot
 
 

@@ -19,7 +19,7 @@ from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.inference.resampling.shorth import inflated_level
 from gamstats.inference.selection.choice import Choice, choose
 from gamstats.inference.selection.rules import LEGEND
-from gamstats.models.holding import HoldsFit, fitted_to
+from gamstats.models.refits.holding import HoldsFit, fitted_to
 from gamstats.plots.agreement import ee_plot
 from gamstats.tables.layouts import frame_table
 from gamstats.tables.numbers import format_pvalue

@@ -22,7 +22,7 @@ from gamstats.fitting.estimate import Estimate, Settings
 from gamstats.fitting.fit import Call, GeneralizedFit
 from gamstats.inference.reading.generalized_summary import GeneralizedSummary, summarize_generalized
 from gamstats.models.calls import fitter, record
-from gamstats.models.methods import Methods
+from gamstats.models.members.methods import Methods
 from gamstats.models.preparation import read_response
 from gamstats.solvers.rows import Chunk, Rows
 from gamstats.tables.report import Part

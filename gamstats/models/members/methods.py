@@ -16,9 +16,9 @@ from gamstats.inference.prediction.predict import Request, predict_from
 from gamstats.inference.randomness import Seed
 from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of
-from gamstats.models.components import Components
 from gamstats.models.dispatch import call_checked
-from gamstats.models.dual import CallableSeries
+from gamstats.models.members.components import Components
+from gamstats.models.members.dual import CallableSeries
 from gamstats.models.saving import Saveable
 from gamstats.plots.diagnostic import plot_diagnostics
 from gamstats.tables.report import Part, Report

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from gamstats.inference.diagnostics.box_cox import BoxCoxProfile
-from gamstats.models.formula_tests import or_formula
+from gamstats.models.functions.formula_tests import or_formula
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.power_profile import box_cox_panel
 

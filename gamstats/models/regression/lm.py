@@ -16,10 +16,10 @@ from gamstats.inference.anova.nested import nested_variance_table
 from gamstats.inference.anova.sequential import variance_table
 from gamstats.inference.reading.linear_summary import LinearSummary, summarize_linear
 from gamstats.models.calls import fitter, record
-from gamstats.models.methods import Methods
+from gamstats.models.members.methods import Methods
 from gamstats.models.partitioned.methods import Partitioned, over_partitions
 from gamstats.models.preparation import model_of, read_response, rows_of
-from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
+from gamstats.models.regression.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import AnovaReport
 
 

@@ -23,7 +23,7 @@ from gamstats.inference.regularized.summary import (
     penalty_table,
     summarize_regularized,
 )
-from gamstats.models.additive import AdditiveMethods
+from gamstats.models.members.additive import AdditiveMethods
 from gamstats.models.partitioned.methods import Partitioned, over_partitions
 from gamstats.models.preparation import read_response, rows_of
 from gamstats.tables.report import Part, Report

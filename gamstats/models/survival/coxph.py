@@ -25,7 +25,7 @@ from gamstats.inference.survival.predictions import predict_cox
 from gamstats.inference.survival.residuals import cox_residuals
 from gamstats.models.calls import fitter, record
 from gamstats.models.dispatch import either
-from gamstats.models.survival_methods import SurvivalData, SurvivalMethods
+from gamstats.models.survival.methods import SurvivalData, SurvivalMethods
 from gamstats.tables.report import AnovaReport, Part
 
 

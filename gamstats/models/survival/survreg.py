@@ -31,7 +31,7 @@ from gamstats.inference.survival.comparisons import accelerated_anova
 from gamstats.inference.survival.predictions import predict_accelerated
 from gamstats.inference.survival.residuals import accelerated_residuals
 from gamstats.models.calls import fitter, record
-from gamstats.models.survival_methods import SurvivalData, SurvivalMethods
+from gamstats.models.survival.methods import SurvivalData, SurvivalMethods
 from gamstats.tables.report import Part, TableReport
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from gamstats.errors import GamstatsError
 from gamstats.inference.diagnostics import breusch_pagan, serial
 from gamstats.models.dispatch import call_checked
-from gamstats.models.lm import lm
+from gamstats.models.regression.lm import lm
 
 _Result = TypeVar("_Result")
 

@@ -20,11 +20,11 @@ from gamstats.inference.anova.sequential import sequential_deviance_table
 from gamstats.inference.reading.generalized_summary import GeneralizedSummary, summarize_generalized
 from gamstats.inference.reading.printing import describe_generalized
 from gamstats.models.calls import fitter, record
-from gamstats.models.joint import JointMethods
-from gamstats.models.methods import Methods
+from gamstats.models.members.joint import JointMethods
+from gamstats.models.members.methods import Methods
 from gamstats.models.partitioned.methods import Partitioned, over_partitions
 from gamstats.models.preparation import model_of, read_response, read_start, rows_of
-from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
+from gamstats.models.regression.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, TableReport
 
 

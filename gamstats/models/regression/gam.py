@@ -22,11 +22,11 @@ from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.gam.comparison import compare_gams
 from gamstats.inference.gam.heading import printed_gam
 from gamstats.inference.gam.summary import GamSummary, gam_anova, gam_summary
-from gamstats.models.additive import AdditiveMethods
 from gamstats.models.calls import fitter, record
+from gamstats.models.members.additive import AdditiveMethods
 from gamstats.models.partitioned.methods import Partitioned, over_partitions
 from gamstats.models.preparation import model_of, read_response, rows_of
-from gamstats.models.regularized import RegularizedModel, fit_regularized, needs_splits
+from gamstats.models.regression.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, Report
 from gamstats.threads import using_threads
 

@@ -27,7 +27,7 @@ from gamstats.inference.survival.log_rank import LogRank, log_rank
 from gamstats.inference.survival.steps import cox_curves, kaplan_meier, new_curves, typical_offset
 from gamstats.models.dispatch import either
 from gamstats.models.saving import Saveable
-from gamstats.models.survival_methods import expanded
+from gamstats.models.survival.methods import expanded
 from gamstats.plots.survival import plot_curves
 
 

@@ -10,9 +10,9 @@ from gamstats.errors import GamstatsError, suggestion
 from gamstats.families.registry import FamilyLike
 from gamstats.formula.formula import as_formula
 from gamstats.formula.syntax import walk
-from gamstats.models.gam import gam
-from gamstats.models.glm import glm
-from gamstats.models.lm import lm
+from gamstats.models.regression.gam import gam
+from gamstats.models.regression.glm import glm
+from gamstats.models.regression.lm import lm
 
 
 def fit_simplest(formula: str, data: Any, family: FamilyLike | None, **given: Any) -> Any:

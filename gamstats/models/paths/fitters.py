@@ -23,9 +23,9 @@ from gamstats.fitting.paths.settings import PathData, PathSettings, read_strengt
 from gamstats.fitting.paths.validation import cross_validate_path
 from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.models.calls import fitter, record
-from gamstats.models.path_fits import CvGlmnet, Glmnet, without_intercept
+from gamstats.models.paths.methods import CvGlmnet, Glmnet, without_intercept
 from gamstats.models.preparation import read_response
-from gamstats.models.survival_methods import SurvivalData
+from gamstats.models.survival.methods import SurvivalData
 from gamstats.penalties.request import per_column
 from gamstats.threads import serial_blas
 

@@ -21,10 +21,10 @@ from gamstats.inference.stepwise.plan import Plan
 from gamstats.inference.stepwise.single_terms import additions_table, deletions_table
 from gamstats.inference.stepwise.step import chosen_formula
 from gamstats.models.dispatch import either
-from gamstats.models.dual import StepPath
-from gamstats.models.hypotheses import given_covariance
-from gamstats.models.survival_methods import SurvivalMethods
-from gamstats.models.survival_step import stepped
+from gamstats.models.functions.hypotheses import given_covariance
+from gamstats.models.members.dual import StepPath
+from gamstats.models.survival.methods import SurvivalMethods
+from gamstats.models.survival.step import stepped
 from gamstats.tables.report import AnovaReport
 
 

@@ -28,7 +28,7 @@ from gamstats.formula.formula import as_formula
 from gamstats.formula.syntax import Node
 from gamstats.models.calls import fitter, record
 from gamstats.models.preparation import raw_response
-from gamstats.models.two_part_methods import TwoPart, joined
+from gamstats.models.two_part.methods import TwoPart, joined
 
 _LINKS = ("logit", "probit", "cloglog", "cauchit", "log")
 # Whether a count of these kinds is positive is a binary regression with this link.

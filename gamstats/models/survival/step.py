@@ -13,7 +13,7 @@ from gamstats.formula.scope import add_scope, drop_scope
 from gamstats.inference.likelihoods.text import rounded
 from gamstats.inference.randomness import checked_count
 from gamstats.inference.stepwise.plan import scope_limits
-from gamstats.models.survival_methods import SurvivalMethods
+from gamstats.models.survival.methods import SurvivalMethods
 from gamstats.tables.layouts import anova_table
 
 # As in R, a move must gain more than this.

@@ -1,0 +1,1 @@
+"""Procedures that fit a model again with other terms, rows or weights."""

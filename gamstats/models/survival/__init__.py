@@ -1,0 +1,1 @@
+"""Models and curves for censored times."""
