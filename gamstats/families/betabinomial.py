@@ -76,9 +76,6 @@ class BetaBinomial(LikelihoodFamily):
         effective = n / (1 + (n - 1) * self.rho)
         return self.link.linkfun((effective * response.y + 0.5) / (effective + 1))
 
-    def escapes(self, response: Response) -> FloatArray | None:
-        return Binomial(self.link).escapes(response)
-
     def variances(self, response: Response, eta: FloatArray) -> FloatArray:
         mu = self.mean(eta)
         return mu * (1 - mu) * (1 + np.maximum(_counts(response)[1] - 1, 0) * self.rho)

@@ -62,16 +62,6 @@ class ExponentialFamily(Family):
     def variances(self, response: Response, eta: FloatArray) -> FloatArray:
         return self.variance(self.mean(eta))
 
-    def escapes(self, response: Response) -> FloatArray | None:
-        signs = np.zeros(len(response.y))
-        for edge in filter(math.isfinite, self.mean_range):
-            if self.link.mean_range[0] <= edge <= self.link.mean_range[1]:
-                with np.errstate(all="ignore"):
-                    eta = float(self.link.linkfun(np.array(edge)))
-                if abs(eta) > 1e15:
-                    signs += (response.y == edge) * math.copysign(1.0, eta)
-        return signs if signs.any() else None
-
     def deviances(self, response: Response, eta: FloatArray) -> FloatArray:
         return response.weights * self.unit_deviance(response.y, self.mean(eta))
 

@@ -18,6 +18,7 @@ import numpy as np
 
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError
+from gamstats.families.asymptotes import Asymptote, asymptotes_of
 from gamstats.families.links import Link
 from gamstats.families.prox import newton_prox
 from gamstats.families.response import RawResponse, Response
@@ -141,7 +142,7 @@ class Family(ABC):
 
     def probabilities(self, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The chance of each of `categories` and its derivative in η, both (n, categories)."""
-        raise NotImplementedError
+        return np.empty((len(eta), 0)), np.empty((len(eta), 0))
 
     def response_residuals(self, response: Response, eta: FloatArray) -> FloatArray:
         return response.y - self.mean(eta)
@@ -158,9 +159,23 @@ class Family(ABC):
     def variances(self, response: Response, eta: FloatArray) -> FloatArray:
         """Each row's variance, times its weight and divided by the dispersion."""
 
+    @cached_property
+    def asymptotes(self) -> tuple[Asymptote, ...]:
+        """The means that are reached only as η runs to infinity."""
+        return asymptotes_of(self.link, self.mean_range)
+
+    @property
+    def link_falls_short(self) -> bool:
+        """Whether the family allows responses beyond an asymptote of its link."""
+        (lowest, highest), (least, most) = self.mean_range, self.link.mean_range
+        return (lowest < least or most < highest) and any(each.side for each in self.asymptotes)
+
     def escapes(self, response: Response) -> FloatArray | None:
         """For each row, ±1 if its loss keeps falling as η runs to ±∞, else 0. None if all are 0."""
-        return None
+        signs = np.zeros(len(response.y))
+        for asymptote in self.asymptotes:
+            signs += asymptote.attracts(response.y) * asymptote.sign
+        return signs if signs.any() else None
 
     # The loss.
 

@@ -61,9 +61,9 @@ class Quasi(ExponentialFamily):
     def variance_kernel(self) -> tuple[str, float] | None:
         return self.parent.variance_kernel
 
-    @cached_property
-    def eta_range(self) -> tuple[float, float]:
-        return self.parent.eta_range
+    @property
+    def mean_range(self) -> tuple[float, float]:  # type: ignore[override]
+        return self.parent.mean_range
 
     def read(self, raw: RawResponse, name: str) -> Response:
         reader = Poisson(self.link) if self.varfun == "mu^2" else self.parent
@@ -74,9 +74,6 @@ class Quasi(ExponentialFamily):
         if self.label != "quasi" or self.varfun == "constant":
             return self.parent.first_mean(response)
         return np.clip(y, 0.001, 0.999) if self.varfun == "mu(1-mu)" else y + 0.1 * (y == 0)
-
-    def escapes(self, response: Response) -> FloatArray | None:
-        return self.parent.escapes(response)
 
     def variance(self, mu: FloatArray) -> FloatArray:
         return self.parent.variance(mu)

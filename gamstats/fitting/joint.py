@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import partial
 
 import numpy as np
 
@@ -11,13 +12,12 @@ from gamstats.families.family import Family
 from gamstats.fitting.estimate import Estimate, Settings, spread
 from gamstats.fitting.smoothness.descent import Minimum
 from gamstats.fitting.smoothness.family_profile import FamilyProfile, Given
-from gamstats.fitting.unpenalized import estimate_unpenalized
-from gamstats.matrix import Design
+from gamstats.fitting.unpenalized import estimate_unpenalized, orthonormalized
 from gamstats.matrix.cholesky import Cholesky, Factorization, cholesky
-from gamstats.solvers.problem import Problem
+from gamstats.solvers.problem import Linearization, Problem
 from gamstats.solvers.rank import is_reliable
 from gamstats.solvers.rows import Rows
-from gamstats.solvers.scoring import identified, scoring_step
+from gamstats.solvers.scoring import identified
 from gamstats.threads import blas_for
 
 
@@ -51,25 +51,28 @@ def estimate_jointly(
     """As `estimate_unpenalized`, which gives the last fit, at the best θ."""
     with blas_for(rows.n_columns), np.errstate(all="ignore"):
         kept, problem, at = identified(Problem(rows, family), start, settings.tol, True)
-        inner_rows, first, upper = problem.rows, at.coefficients, None
-        if not len(kept):
-            first = np.empty(0)
-        elif not (rows.template.diagonal or is_reliable(problem.factor(at.gram))):
-            # A Gram matrix would lose these columns' digits, so make them orthonormal by QR.
-            factor = scoring_step(problem, at).factor
-            assert isinstance(factor, Cholesky)
-            upper, columns = factor, np.arange(len(kept))
-            inner_rows = inner_rows.with_design(Design.recombined, columns, upper.inverse_root())
-            first = None if first is None else upper.upper @ first
-        profile = FamilyProfile(Problem(inner_rows, family), settings, first)
-        minimum = profile.minimum(max(1e-6, 1e-9 * rows.n_observed))
+        problem, first, upper = _well_conditioned(problem, at)
+        minimum = FamilyProfile(problem, settings, first).minimum(max(1e-6, 1e-9 * rows.n_observed))
         inner = minimum.point.state
         both = np.column_stack([inner.beta, inner.moves])
         both = spread(both if upper is None else upper.inverse_root() @ both, kept, rows.n_columns)
-        last = estimate_unpenalized(
-            rows, inner.family, settings, both[:, 0].copy(), check_separation
-        )
+        last_from = partial(estimate_unpenalized, rows, inner.family, settings)
+        last = last_from(both[:, 0].copy(), check_separation)
+        if last.rank < len(kept):  # Weights that have vanished there made a column look aliased.
+            last = last_from(None, check_separation)
         return _joined(last, minimum, both[:, 1:], upper)
+
+
+def _well_conditioned(
+    problem: Problem, at: Linearization
+) -> tuple[Problem, FloatArray | None, Cholesky | None]:
+    """The problem and its start, on orthonormal columns XR⁻¹ if need be, and then R."""
+    rows = problem.rows
+    if not rows.n_columns:
+        return problem, np.empty(0), None
+    if rows.template.diagonal or is_reliable(problem.factor(at.gram)):
+        return problem, at.coefficients, None
+    return orthonormalized(problem, at)
 
 
 def _joined(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,8 +56,8 @@ def _estimate(chooser: Chooser, choice: Choice, fixed_gram: FloatArray | None) -
     coefficients[coordinates.dropped_columns] = np.nan
     history = solution.history if solution else None
     if solution is None and chooser.settings.solver == "admm":
-        # For least squares the first β-update is exact, and z = η with it.
-        history = History(np.zeros(1), np.zeros(1), 1)
+        # Least squares is one linear solve: there are no iterations, and so no residuals.
+        history = History(np.empty(0), np.empty(0), 1)
     return PenalizedEstimate(
         coefficients,
         mode.deviance,
@@ -126,4 +127,4 @@ def _in_model(separation: Separation, coordinates: Coordinates) -> Separation:
     unbounded = coordinates.to_model(
         separation.unbounded * np.sqrt(np.arange(2.0, 2 + len(coordinates.kept)))
     )
-    return Separation(separation.n_rows, separation.complete, direction, np.abs(unbounded) > 1e-9)
+    return replace(separation, direction=direction, unbounded=np.abs(unbounded) > 1e-9)

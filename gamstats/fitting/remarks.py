@@ -116,6 +116,13 @@ def _separation_remark(separation: Separation, recipe: Recipe) -> str:
     kind, rows = "Quasi-complete", f"{separation.n_rows} row{'s' * (separation.n_rows != 1)}"
     if separation.complete:
         kind, rows = "Complete", "every row"
+    if separation.beyond_link:
+        return (
+            f"Through {terms}, the fitted mean of {rows} runs to the limit of what the link can "
+            f"reach, because the responses there lie at or beyond it. There is no finite estimate "
+            f"for {names}, and the printed values, standard errors and Wald tests of those mean "
+            "nothing. Use a link that reaches the responses, such as identity."
+        )
     return (
         f"{kind} separation by {terms}: the model can predict {rows} perfectly, so there is no "
         f"finite estimate for {names}. The printed values, standard errors and Wald tests of those "

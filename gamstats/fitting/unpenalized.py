@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,9 @@ from gamstats.matrix.cholesky import Cholesky
 from gamstats.solvers.admm import admm
 from gamstats.solvers.edge import settled_at_edge
 from gamstats.solvers.firth import firth
-from gamstats.solvers.irls import irls
+from gamstats.solvers.irls import irls, newton
 from gamstats.solvers.least_squares import least_squares
-from gamstats.solvers.problem import Linearization, Problem, Solution
+from gamstats.solvers.problem import Control, History, Linearization, Problem, Solution
 from gamstats.solvers.rank import is_reliable
 from gamstats.solvers.rows import Rows
 from gamstats.solvers.scoring import identified, scoring_step
@@ -39,6 +40,8 @@ def estimate_unpenalized(
         if not solution.converged and at.coefficients is not None:
             fresh = _solve(problem, problem.linearize(None), settings)
             solution = min(solution, fresh, key=lambda each: each.at.deviance)
+        if family.link_falls_short and find_separation(problem, solution.at):
+            solution = _short_of_limit(problem, settings, solution.history)
         if not settings.firth:
             solution = settled_at_edge(problem, solution, settings.control)
         return _estimate(problem, solution, kept, rows.n_columns, settings, check_separation)
@@ -58,20 +61,37 @@ def _solve(problem: Problem, at: Linearization, settings: Settings) -> Solution:
     return _admm_equilibrated(problem, at, settings)
 
 
+def _short_of_limit(problem: Problem, settings: Settings, history: History | None) -> Solution:
+    """Stop a coefficient that runs off at about twenty, where the others still have their digits.
+
+    For a response beyond the link's reach scoring takes steps of 1e16, and Newton's method of 1.
+    """
+    control = Control(math.sqrt(settings.epsilon), settings.control.maxit)
+    found = newton(problem, problem.linearize(None, observed=True), control)
+    return replace(found, history=history and replace(history, newton_steps=found.iterations))
+
+
 def _without_coefficients(problem: Problem) -> Solution:
     at = problem.linearize(np.empty(0))
     return Solution(at, 0, True, last_step=(at.coefficients, Cholesky(np.empty((0, 0)))))
 
 
 def _admm_equilibrated(problem: Problem, at: Linearization, settings: Settings) -> Solution:
-    """Solve on columns made orthonormal by QR, where a Gram matrix would lose their digits."""
+    tamed, start, factor = orthonormalized(problem, at)
+    solution = admm(tamed, tamed.linearize(start, observed=True), settings.control)
+    return replace(solution, at=problem.linearize(factor.inverse_root() @ solution.coefficients))
+
+
+def orthonormalized(
+    problem: Problem, at: Linearization
+) -> tuple[Problem, FloatArray | None, Cholesky]:
+    """For columns whose digits a Gram matrix would lose: the problem on XR⁻¹, its start, and R."""
     factor = scoring_step(problem, at).factor
     assert isinstance(factor, Cholesky)
-    columns, change = np.arange(problem.rows.n_columns), factor.inverse_root()
-    tamed = replace(problem, rows=problem.rows.with_design(Design.recombined, columns, change))
+    columns = np.arange(problem.rows.n_columns)
+    rows = problem.rows.with_design(Design.recombined, columns, factor.inverse_root())
     start = None if at.coefficients is None else factor.upper @ at.coefficients
-    solution = admm(tamed, tamed.linearize(start, observed=True), settings.control)
-    return replace(solution, at=problem.linearize(change @ solution.coefficients))
+    return replace(problem, rows=rows), start, factor
 
 
 def _estimate(

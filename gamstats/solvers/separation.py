@@ -40,18 +40,21 @@ class Separation:
     complete : whether they are all the rows.
     direction : a direction with few columns along which they all escape.
     unbounded : the columns whose coefficients have no finite estimate.
+    beyond_link : whether the rows end at a limit of the link, and not of the family. Their
+        responses may lie beyond it, and then are not fitted perfectly.
     """
 
     n_rows: int
     complete: bool
     direction: FloatArray
     unbounded: BoolArray
+    beyond_link: bool = False
 
     def among(self, columns: IntArray, n_columns: int) -> Separation:
         """The same finding in a wider design, of which this one's columns are `columns`."""
         direction, unbounded = np.zeros(n_columns), np.zeros(n_columns, dtype=np.bool_)
         direction[columns], unbounded[columns] = self.direction, self.unbounded
-        return Separation(self.n_rows, self.complete, direction, unbounded)
+        return replace(self, direction=direction, unbounded=unbounded)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +84,23 @@ def find_separation(
     problem: Problem, at: Linearization, free: IntArray | None = None
 ) -> Separation | None:
     """Look for separation from a model near the optimum, along the unpenalised columns `free`."""
+    if not problem.family.link_falls_short:
+        return _separation(problem, at, free)
+    # Rows can drag others along: a group's mean runs to zero under the log link if most of its
+    # responses are negative. With those responses moved to the limit, this is separation.
+    moved = replace(problem, rows=problem.rows.mapped(_moved_to_limits, problem.family, at.origin))
+    found = _separation(moved, moved.linearize(at.origin), free)
+    return found and replace(found, beyond_link=True)
+
+
+def _moved_to_limits(chunk: Chunk, family: Family, beta: FloatArray) -> Chunk:
+    y, mu = chunk.response.y, family.mean(chunk.predictor(beta))
+    for asymptote in family.asymptotes:
+        y = np.where(asymptote.has_taken(y, mu), asymptote.mean, y)
+    return replace(chunk, response=replace(chunk.response, y=y))
+
+
+def _separation(problem: Problem, at: Linearization, free: IntArray | None) -> Separation | None:
     if free is None and _scores_suffice(problem, at):
         return None
     if not problem.rows.total(_can_escape, problem.family)[0]:

@@ -88,3 +88,8 @@ def test_a_given_scale_is_the_one_in_the_likelihood():
     fit = gam("accel ~ s(times)", dataset("mcycle"), scale=500)
     assert fit.method == "UBRE"
     assert_allclose(float(fit.logLik()), norm.logpdf(fit.y, fit.mu, 500**0.5).sum())
+
+
+def test_least_squares_is_one_solve_with_no_residuals_to_record():
+    fit = gam("accel ~ s(times)", dataset("mcycle"))
+    assert (fit.iter, len(fit.history), fit.history.attrs["factorizations"]) == (1, 0, 1)

@@ -22,7 +22,7 @@ from gamstats.fitting.smoothness.modes import AtEdge, Mode, Modes, QuadraticMode
 from gamstats.fitting.smoothness.parameters import SmoothingParameters
 from gamstats.fitting.smoothness.penalties import Penalties
 from gamstats.fitting.smoothness.prediction_error import PredictionError
-from gamstats.fitting.smoothness.search import Search, State
+from gamstats.fitting.smoothness.search import Search, State, no_criterion
 from gamstats.fitting.smoothness.sensitivity import EXACT_HESSIAN_ROWS
 from gamstats.progress import with_progress
 from gamstats.solvers.admm import admm
@@ -93,8 +93,10 @@ class Chooser:
             return self._by_least_squares(start)
         rho, settled = self.centre, self.smoothing.method == "fREML"
         if settled or self.original.rows.n_rows > EXACT_HESSIAN_ROWS:
-            rough, start = self._by_working_models(start, 1e-8 if settled else 1e-4)
-            rho = rough.minimum.point.x
+            rough, near = self._by_working_models(start, 1e-8 if settled else 1e-4)
+            if family.link_falls_short and find_separation(self.problem, near, self.penalties.free):
+                return self._by_nested_fits(start, rho)  # Scoring has run off by steps of 1e16.
+            start, rho = near, rough.minimum.point.x
             if settled:
                 return self._solved(rough, start, rough.mode.family)
         return self._by_nested_fits(start, rho)
@@ -189,8 +191,8 @@ class Chooser:
         quadratic = rough.mode.quadratic
         mode = modes.find(family, quadratic, None)
         if mode is None:  # Separated data may have sent some weights to zero.
-            ridge = _RIDGE * modes.start.gram.diagonal() * ~self.penalties.penalized
-            mode = modes.find(family, replace(quadratic, diagonal=quadratic.diagonal + ridge), None)
+            diagonal = quadratic.diagonal + self._ridge(modes)
+            mode = modes.find(family, replace(quadratic, diagonal=diagonal), None)
         if mode is None:
             raise GamstatsError(
                 "The weights of some rows vanish, so the coefficients have no covariance. "
@@ -218,13 +220,19 @@ class Chooser:
     def _nested(self, modes: RowModes, family: Family, rho: FloatArray) -> Choice:
         least = 1e-28 * abs(modes.start.deviance) + 1e-300
         search = self._search(modes, family, self._saturated(), least)
-        point = search.first(rho)
-        if separation := self._separation(point.state[0]):
-            ridge = _RIDGE * modes.start.gram.diagonal() * ~self.penalties.penalized
-            search = replace(search, ridge=ridge)
+        point = search.first_defined(rho)
+        separation = point and self._separation(point.state[0])
+        if point is None or separation:  # Separation can also leave the criterion undefined.
+            search = replace(search, ridge=self._ridge(modes))
             point = search.first(rho)
+            separation = separation or self._separation(point.state[0])
+            if separation is None:
+                raise no_criterion()
         minimum = search.minimize(point, self.tolerance)
         return Choice(search, minimum, minimum.point.state[0], separation)
+
+    def _ridge(self, modes: RowModes) -> FloatArray:
+        return _RIDGE * modes.start.gram.diagonal() * ~self.penalties.penalized
 
     def _separation(self, mode: Mode) -> Separation | None:
         assert mode.solution is not None

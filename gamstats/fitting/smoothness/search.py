@@ -60,18 +60,28 @@ class Search:
         gradient, hessian = found.gradient @ self.jacobian, self.jacobian.T @ found.hessian
         return Point(x, found.value, gradient, hessian @ self.jacobian, (mode, found))
 
-    def first(self, rho: FloatArray) -> Point[State]:
+    def first_defined(self, rho: FloatArray) -> Point[State] | None:
         """The point at `rho`, or the first smoother one at which the criterion exists."""
         for shift in np.arange(0, _REACH, 2.0):
             if point := self.evaluate(np.append(rho + shift, self.family.free_parameters), None):
                 return point
-        raise GamstatsError(
-            "The model has too many unpenalised coefficients for its rows, so its smoothness "
-            "cannot be chosen. Remove terms, lower gamma, or use select=True."
-        )
+        return None
+
+    def first(self, rho: FloatArray) -> Point[State]:
+        """As `first_defined`, but the model is refused if there is no such point."""
+        if point := self.first_defined(rho):
+            return point
+        raise no_criterion()
 
     def minimize(self, point: Point[State], tolerance: float) -> Minimum[State]:
         bounds = np.reshape(self.family.free_bounds(), (-1, 2))
         lower = np.concatenate([self.centre - _REACH, bounds[:, 0]])
         upper = np.concatenate([self.centre + _REACH, bounds[:, 1]])
         return minimize(self.evaluate, point, lower, upper, tolerance)
+
+
+def no_criterion() -> GamstatsError:
+    return GamstatsError(
+        "The model has too many unpenalised coefficients for its rows, so its smoothness "
+        "cannot be chosen. Remove terms, lower gamma, or use select=True."
+    )
