@@ -10,6 +10,8 @@ import pytest
 import gamstats
 
 os.environ["MPLBACKEND"] = "Agg"
+# Each public function's examples are run where it is defined.
+collect_ignore = ["gamstats/__init__.py"]
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -130,7 +130,8 @@ from .models.functions.term_tests import (
 )
 from .models.paths.fitters import cv_glmnet as cv_glmnet, glmnet as glmnet
 from .models.refits.resistant import resistant as resistant
-from .models.refits.selection import data_split as data_split, select_model as select_model
+from .models.refits.selection import select_model as select_model
+from .models.refits.splitting import data_split as data_split
 from .models.refits.variance_weights import variance_weights as variance_weights
 from .models.regression.closed_form import (
     discriminant as discriminant,

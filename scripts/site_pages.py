@@ -1,5 +1,6 @@
 """MkDocs hooks that make the site's home page from the README and its reference from `__all__`."""
 
+import inspect
 import re
 from pathlib import Path
 
@@ -34,4 +35,6 @@ def _reference():
 def _path(name):
     """A function that shares its name with a subpackage has to be found where it is defined."""
     shadowed = (ROOT / "gamstats" / name).is_dir()
-    return f"{getattr(gamstats, name).__module__ if shadowed else 'gamstats'}.{name}"
+    return (
+        f"{inspect.unwrap(getattr(gamstats, name)).__module__ if shadowed else 'gamstats'}.{name}"
+    )

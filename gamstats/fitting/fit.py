@@ -24,7 +24,7 @@ from gamstats.fitting.row_figures import RowFigures
 from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.matrix import Dense, Design
 from gamstats.matrix.cholesky import Cholesky
-from gamstats.solvers.rows import Chunk, LocalRows, Rows
+from gamstats.solvers.rows import Chunk, LocalRows, Rows, Sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,17 +120,23 @@ class Fit:
 
         Each is scaled so that the largest of the parts that cancel is about one in a typical row.
         """
-        aliased = np.flatnonzero(np.isnan(self.estimate.coefficients))
+        estimate = self.given_parameters.estimate
+        aliased = np.flatnonzero(np.isnan(estimate.coefficients))
+        directions = np.zeros((len(aliased), len(estimate.beta)))
+        if not len(aliased):
+            return directions.T
+        directions[np.arange(len(aliased)), aliased] = 1
+        for _ in range(3):  # Later passes remove the rounding of the first.
+            moved, squares, weight = self.working_products(directions)
+            directions -= moved @ estimate.cov_unscaled
+        sizes = (np.abs(directions) * np.sqrt(squares / weight)).max(axis=1)
+        return np.asarray(directions.T / np.where(sizes > 0, sizes, 1.0))
+
+    def working_products(self, vectors: FloatArray) -> Sums:
+        """XᵀWX times each of the row `vectors`, its diagonal, and the sum of the weights W."""
         design, weights = self.chunk.design, self.working_weights
-        directions = np.zeros((len(aliased), design.n_columns))
-        for direction, column in zip(directions, aliased, strict=True):
-            direction[column] = 1
-            for _ in range(3):  # Later passes remove the rounding of the first.
-                moved = weights * design.matvec(direction)
-                direction -= self.estimate.cov_unscaled @ design.rmatvec(moved)
-        lengths = np.sqrt(design.gram(weights).diagonal() / weights.sum())
-        sizes = (np.abs(directions) * lengths).max(axis=1, initial=0)
-        return directions.T / np.where(sizes > 0, sizes, 1.0)
+        products = np.array([design.rmatvec(weights * design.matvec(each)) for each in vectors])
+        return products, design.gram(weights).diagonal(), weights.sum()
 
     @cached_property
     def chunk(self) -> Chunk:
@@ -287,6 +293,18 @@ class Fit:
         `columns` (increasing) and `rows` pick from the design, response and offset, whether
         those are given or the model's own. `start` has a value for each picked column.
         """
+        picked = self._rows_of_refit(columns, design, response, offset, rows)
+        start = None if start is None else np.nan_to_num(start)
+        return self.estimate_on(picked, start, check_separation)
+
+    def _rows_of_refit(
+        self,
+        columns: IntArray | None,
+        design: Design | None,
+        response: Response | None,
+        offset: FloatArray | None,
+        rows: IntArray | None,
+    ) -> Rows:
         chunk = Chunk(
             self.chunk.design if design is None else design.compacted(),
             self.response if response is None else response,
@@ -296,9 +314,7 @@ class Fit:
             chunk = replace(chunk, design=chunk.design.select(np.asarray(columns, dtype=np.intp)))
         if rows is not None:
             chunk = chunk.take(rows)
-        picked = LocalRows.of(chunk.design, chunk.response, chunk.offset)
-        start = None if start is None else np.nan_to_num(start)
-        return self.estimate_on(picked, start, check_separation)
+        return LocalRows.of(chunk.design, chunk.response, chunk.offset)
 
     def of_submodel(self, design: Design, estimate: Estimate) -> Fit:
         """Enough of a fit for a refit's per-row numbers; the recipe is still this one's."""

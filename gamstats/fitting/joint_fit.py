@@ -42,10 +42,6 @@ class JointFit(GeneralizedFit):
         return self.given_parameters.leverage
 
     @cached_property
-    def null_directions(self) -> FloatArray:
-        return self.given_parameters.null_directions
-
-    @cached_property
     def parameter_errors(self) -> FloatArray:
         """The standard errors of `family.parameters`, by the delta method."""
         assert isinstance(self.estimate, JointEstimate)

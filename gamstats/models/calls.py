@@ -12,18 +12,19 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import call_checked, spelt_out
 from gamstats.design.frame import ModelFrame
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.fitting.fit import Call
 from gamstats.formula.formula import Formula
-from gamstats.models.dispatch import spelt_out
 
 _Fitter = TypeVar("_Fitter", bound=Callable[..., Any])
 
 _FITTERS: dict[str, Callable[..., Any]] = {}
 # R's switches for what a fit stores. Every fit here can give all of these.
 _STORAGE_SWITCHES = ("model", "x", "y", "qr")
+_ROW_OPTIONS = ("weights", "offset", "subset", "na_action", "contrasts")
 
 
 def fitter(function: _Fitter) -> _Fitter:
@@ -38,7 +39,7 @@ def fitter(function: _Fitter) -> _Fitter:
             args, options = (args[0], *args[2:]), {"family": args[1], **options}
         if not options.keys() <= known:
             options = _own_options(options, names, function.__name__)
-        return function(*args, **options)
+        return call_checked(function, function.__name__, *args, **options)
 
     _FITTERS[function.__name__] = fit
     return cast("_Fitter", fit)
@@ -87,6 +88,12 @@ def record(function: Callable[..., Any], given: Mapping[str, Any]) -> Call:
         if name == "family" or (name in defaults and name != "env" and value is not defaults[name])
     }
     return Call(function.__name__, arguments)
+
+
+def row_options(call: Call, env: Mapping[str, Any] | None) -> dict[str, Any]:
+    """The arguments of a fitting function that are for `build_model`."""
+    given = {name: call.arguments[name] for name in _ROW_OPTIONS if name in call.arguments}
+    return {**given, "env": env}
 
 
 def _own_copy(value: Any) -> Any:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from gamstats.errors import GamstatsError, described, listed, suggestion
+from gamstats.errors import GamstatsError
 from gamstats.inference.fit_kinds import not_defined
 
 
@@ -18,38 +16,8 @@ def member(fit: object, name: str, function: str | None = None) -> Any:
 
 
 def call(fit: object, name: str, /, *args: Any, **options: Any) -> Any:
-    """Call the fit's method, refusing by name an option that this kind of fit does not have."""
-    return call_checked(member(fit, name), f"{name} of {described(fit)}", *args, **options)
-
-
-def call_checked(method: Callable[..., Any], title: str, /, *args: Any, **options: Any) -> Any:
-    """Call it, completing abbreviated options and refusing unknown ones in the name of `title`."""
-    try:
-        return method(*args, **options)
-    except TypeError:
-        parameters = inspect.signature(method).parameters
-        if options.keys() <= parameters.keys() or any(
-            p.kind is p.VAR_KEYWORD for p in parameters.values()
-        ):
-            raise
-    return method(*args, **spelt_out(options, parameters, title))
-
-
-def spelt_out(options: Mapping[str, Any], known: Collection[str], title: str) -> dict[str, Any]:
-    """The options under their full names: as in R, a unique beginning serves, such as ``se``."""
-    full = {name: value for name, value in options.items() if name in known}
-    for name in [name for name in options if name not in known]:
-        # R has no seed argument, so it must not make R's ``se`` ambiguous.
-        begun = [each for each in known if each.startswith(name) and each != "seed"]
-        if len(begun) != 1:
-            raise GamstatsError(
-                f"{title} has no argument {name!r}.{suggestion(name, known)} "
-                f"It takes {listed(known, 24) or 'none'}."
-            )
-        if begun[0] in full:
-            raise GamstatsError(f"{title} is given {begun[0]} twice, once as {name!r}.")
-        full[begun[0]] = options[name]
-    return full
+    """Call the fit's method, which checks its own arguments."""
+    return member(fit, name)(*args, **options)
 
 
 def either(**alternatives: Any) -> Any:

@@ -6,13 +6,14 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from gamstats.arguments import ChecksArguments
 from gamstats.design.environment import checked_env
 from gamstats.errors import GamstatsError
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.io.saving.fits import read_fit, write_fit
 
 
-class Saveable:
+class Saveable(ChecksArguments):
     """Gives `save` to any fit that is a dataclass of plain data."""
 
     def save(self, path: str | os.PathLike[str], *, data: bool = True) -> None:

@@ -85,9 +85,9 @@ def _pilot(
     formula: Formula,
     data: Any,
     *,
-    na_action: str | None,
-    contrasts: Any,
-    env: Mapping[str, Any] | None,
+    na_action: str | None = "na.omit",
+    contrasts: Any = None,
+    env: Mapping[str, Any] | None = None,
     smoothing: SmoothSettings | None = None,
     **arguments: Any,
 ) -> Pilot:

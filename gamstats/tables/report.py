@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import ChecksArguments
 from gamstats.tables import markup
 from gamstats.tables.layouts import anova_table, frame_table
 from gamstats.tables.markup import Part
@@ -18,7 +19,7 @@ from gamstats.tables.table import Table
 __all__ = ["AnovaReport", "Part", "Report", "TableReport"]
 
 
-class Report:
+class Report(ChecksArguments):
     """A result with R's text, an HTML view, Markdown, LaTeX and a frame.
 
     A subclass defines `describe` and `to_frame`.

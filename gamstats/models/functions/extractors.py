@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from gamstats.arguments import call_checked
 from gamstats.design.model import build_model
 from gamstats.errors import GamstatsError, one_of
-from gamstats.models.dispatch import call, call_checked, member
+from gamstats.models.dispatch import call, member
 
 
 def coef(fit: Any, *args: Any, **options: Any) -> Any:

@@ -7,9 +7,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from gamstats.arguments import call_checked
 from gamstats.errors import GamstatsError
 from gamstats.inference.diagnostics import breusch_pagan, serial
-from gamstats.models.dispatch import call_checked
 from gamstats.models.regression.lm import lm
 
 _Result = TypeVar("_Result")

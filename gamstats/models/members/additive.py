@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import call_checked
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.posterior import PenalizedEstimate
-from gamstats.models.dispatch import call_checked
 from gamstats.models.members.methods import Methods
 from gamstats.plots.diagnostic import plot_diagnostics
 from gamstats.plots.terms.additive import plot_smooths
@@ -61,15 +61,15 @@ class AdditiveMethods(Methods, AdditiveFit):
 
     @property
     def edf(self) -> pd.Series:
-        return self.by_column(self.estimate.edf)
+        return self._by_column(self.estimate.edf)
 
     @property
     def edf1(self) -> pd.Series:
-        return self.by_column(self.estimate.edf1)
+        return self._by_column(self.estimate.edf1)
 
     @property
     def edf2(self) -> pd.Series | None:
-        return None if self.corrected_edf is None else self.by_column(self.corrected_edf)
+        return None if self.corrected_edf is None else self._by_column(self.corrected_edf)
 
     @property
     def hat(self) -> pd.Series:
@@ -77,13 +77,13 @@ class AdditiveMethods(Methods, AdditiveFit):
 
     @property
     def Vp(self) -> pd.DataFrame:
-        return self.by_columns(self.covariance)
+        return self._by_columns(self.covariance)
 
     @property
     def Ve(self) -> pd.DataFrame:
-        return self.by_columns(self.frequentist_covariance)
+        return self._by_columns(self.frequentist_covariance)
 
     @property
     def Vc(self) -> pd.DataFrame | None:
         corrected = self.corrected_covariance
-        return None if corrected is None else self.by_columns(corrected)
+        return None if corrected is None else self._by_columns(corrected)

@@ -1,9 +1,8 @@
-"""R's components of a fit (`fit$coefficients` and so on), labelled, and `update`."""
+"""R's components of a fit (`fit$coefficients` and so on), labelled."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Self
 
 import pandas as pd
 
@@ -11,23 +10,17 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.reading.joint_summary import one_or_all
-from gamstats.models.calls import call_again
+from gamstats.models.members.common import Estimated
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Components(Fit):
-    """Each component is a new object, so that changing it cannot change the fit."""
-
-    def by_column(self, values: FloatArray) -> pd.Series:
+class Components(Fit, Estimated):
+    def _by_column(self, values: FloatArray) -> pd.Series:
         return pd.Series(values, index=list(self.recipe.column_names), copy=True)
 
-    def by_columns(self, matrix: FloatArray) -> pd.DataFrame:
+    def _by_columns(self, matrix: FloatArray) -> pd.DataFrame:
         names = list(self.recipe.column_names)
         return pd.DataFrame(matrix, index=names, columns=names, copy=True)
-
-    @property
-    def formula(self) -> str:
-        return str(self.recipe.formula)
 
     @property
     def data(self) -> pd.DataFrame:
@@ -37,7 +30,7 @@ class Components(Fit):
     @property
     def coefficients(self) -> pd.Series:
         """NaN for aliased columns."""
-        return self.by_column(self.estimate.coefficients)
+        return self._by_column(self.estimate.coefficients)
 
     @property
     def fitted_values(self) -> pd.Series:
@@ -56,10 +49,6 @@ class Components(Fit):
     def y(self) -> pd.Series:
         """The response; for binomial data, the proportion of successes."""
         return self.model.frame.series(self.response.y)
-
-    @property
-    def prior_weights(self) -> pd.Series:
-        return self.model.frame.series(self.response.weights)
 
     @property
     def weights(self) -> pd.Series:
@@ -95,22 +84,6 @@ class Components(Fit):
         return self.recipe.assign.copy()
 
     @property
-    def df_residual(self) -> float:
-        return self.estimate.df_residual
-
-    @property
-    def solver(self) -> str:
-        return self.estimate.solver
-
-    @property
-    def iter(self) -> int:
-        return self.estimate.iterations
-
-    @property
-    def converged(self) -> bool:
-        return self.estimate.converged
-
-    @property
     def history(self) -> pd.DataFrame:
         """ADMM's primal and dual residuals by iteration; for a GAM, those of its last solve.
 
@@ -126,10 +99,3 @@ class Components(Fit):
         table = pd.DataFrame({"primal": history.primal, "dual": history.dual}, index, copy=True)
         table.attrs.update(factorizations=history.factorizations, newton_steps=history.newton_steps)
         return table
-
-    def update(self, formula: str | None = None, **changes: Any) -> Self:
-        """Refit with a changed formula, in which ``.`` is what was there, or other arguments."""
-        updated: Self = call_again(
-            self.call, self.recipe.formula, self.model.frame, formula, changes
-        )
-        return updated

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamstats.models.dispatch import call_checked
+from gamstats.arguments import call_checked
 from gamstats.tables.report import TableReport
 
 
@@ -39,4 +39,4 @@ class StepPath(TableReport):
     fit: Any = field(default=None, kw_only=True)
 
     def __call__(self, *others: Any, **options: Any) -> Any:
-        return call_checked(type(self.fit).anova.__get__(self.fit), "anova", *others, **options)
+        return type(self.fit).anova(self.fit, *others, **options)

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from gamstats.arguments import ChecksArguments
 from gamstats.errors import warn
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.joint_fit import JointFit
@@ -17,7 +18,7 @@ from gamstats.inference.reading.joint_summary import JointSummary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointMethods(JointFit):
+class JointMethods(JointFit, ChecksArguments):
     """The components and methods of MASS's `glm.nb`."""
 
     @property

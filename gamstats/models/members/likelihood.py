@@ -9,23 +9,20 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import call_checked
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
+from gamstats.formula.formula import Formula
 from gamstats.inference.intervals.coefficients import limit_labels, picked_columns
 from gamstats.inference.intervals.multiples import Simultaneity
 from gamstats.inference.likelihood import LogLik
-from gamstats.models.calls import call_again
-from gamstats.models.dispatch import call_checked
-from gamstats.models.saving import Saveable
+from gamstats.models.members.common import Estimated
 from gamstats.plots.terms.additive import plot_smooths
-from gamstats.tables.report import Report
 
 
 @dataclass(frozen=True, eq=False)
-class LikelihoodMethods(LikelihoodFit, Report, Saveable):
-    """Each component is a new object, so that changing it cannot change the fit."""
-
+class LikelihoodMethods(LikelihoodFit, Estimated):
     def _vector(self, values: FloatArray, columns: IntArray) -> pd.Series:
         return pd.Series(values[columns], [self.names[j] for j in columns])
 
@@ -39,8 +36,8 @@ class LikelihoodMethods(LikelihoodFit, Report, Saveable):
         return self
 
     @property
-    def formula(self) -> str:
-        return str(self.written)
+    def _written(self) -> Formula:
+        return self.written
 
     @property
     def coefficients(self) -> pd.Series:
@@ -58,34 +55,11 @@ class LikelihoodMethods(LikelihoodFit, Report, Saveable):
         return pd.Series(np.exp(smoothness.rho), list(smoothness.parameters.labels))
 
     @property
-    def prior_weights(self) -> pd.Series:
-        return self.model.frame.series(self.response.weights)
-
-    @property
-    def df_residual(self) -> float:
-        return self.estimate.df_residual
-
-    @property
-    def solver(self) -> str:
-        return self.estimate.solver
-
-    @property
-    def iter(self) -> int:
-        return self.estimate.iterations
-
-    @property
-    def converged(self) -> bool:
-        return self.estimate.converged
-
-    @property
     def deviance(self) -> float:
         raise GamstatsError(
             f"A {self.call.function} fit has no saturated model to measure a deviance from. "
             "Use logLik, AIC or anova."
         )
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.coefficients.to_frame("Estimate")
 
     def coef(self, complete: bool = True) -> pd.Series:
         return self.coefficients if complete else self.coefficients.dropna()
@@ -102,9 +76,6 @@ class LikelihoodMethods(LikelihoodFit, Report, Saveable):
             raise GamstatsError("unconditional=True allows for chosen smoothness. Here is none.")
         return self.covariance + self.estimate.smoothness_correction(1.0)
 
-    def nobs(self) -> int:
-        return self.estimate.n_observed
-
     def logLik(self) -> LogLik:
         """The maximised log-likelihood: see `gamstats.logLik`."""
         return LogLik(self.log_likelihood, self.estimate.corrected_df, self.nobs())
@@ -113,9 +84,6 @@ class LikelihoodMethods(LikelihoodFit, Report, Saveable):
         frame, names = self.model.frame, list(self.recipe.column_names)
         table = pd.DataFrame(self.model.design.to_array(), frame.index, names)
         return table.iloc[:, self.shown[self.shown < len(names)]]
-
-    def model_frame(self) -> pd.DataFrame:
-        return self.model.frame.to_frame()
 
     def confint(
         self,
@@ -136,11 +104,6 @@ class LikelihoodMethods(LikelihoodFit, Report, Saveable):
         with np.errstate(over="ignore"):
             limits = np.exp(limits) if exponentiate else limits
         return pd.DataFrame(limits, [self.names[j] for j in columns], limit_labels(level))
-
-    def update(self, formula: str | None = None, **changes: Any) -> Self:
-        """Refit with a changed formula, in which ``.`` is what was there, or other arguments."""
-        updated: Self = call_again(self.call, self.written, self.model.frame, formula, changes)
-        return updated
 
     def _plot_terms(self, part: int, options: dict[str, Any]) -> Any:
         if options.get("residuals"):

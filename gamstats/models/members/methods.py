@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import call_checked
 from gamstats.errors import GamstatsError
 from gamstats.inference.covariance import requested_covariance
 from gamstats.inference.intervals.coefficients import coefficient_intervals
@@ -16,16 +17,14 @@ from gamstats.inference.prediction.predict import Request, predict_from
 from gamstats.inference.randomness import Seed
 from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of
-from gamstats.models.dispatch import call_checked
 from gamstats.models.members.components import Components
 from gamstats.models.members.dual import CallableSeries
-from gamstats.models.saving import Saveable
 from gamstats.plots.diagnostic import plot_diagnostics
-from gamstats.tables.report import Part, Report
+from gamstats.tables.report import Part
 
 
 @dataclass(frozen=True, eq=False)
-class Methods(Components, Report, Saveable):
+class Methods(Components):
     """A kind of fit adds `summary` and `anova`, and may describe itself more fully."""
 
     def describe(self) -> list[Part]:
@@ -34,9 +33,6 @@ class Methods(Components, Report, Saveable):
     def plot(self, which: Any = (1, 2, 3, 5), **options: Any) -> Any:
         """R's diagnostic plots: see `gamstats.plot`."""
         return call_checked(plot_diagnostics, "plot", self, which, **options)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.coefficients.to_frame("Estimate")
 
     @property
     def coef(self) -> Any:
@@ -57,12 +53,8 @@ class Methods(Components, Report, Saveable):
         """The covariance of the coefficients: see `gamstats.vcov`."""
         matrix = requested_covariance(self, unconditional, freq, dispersion)
         aliased = np.isnan(self.estimate.coefficients)
-        table = self.by_columns(np.where(aliased | aliased[:, None], np.nan, matrix))
+        table = self._by_columns(np.where(aliased | aliased[:, None], np.nan, matrix))
         return table if complete else table.loc[~aliased, ~aliased]
-
-    def nobs(self) -> int:
-        """The number of rows that carry weight."""
-        return self.estimate.n_observed
 
     def logLik(self) -> LogLik:
         """The maximised log-likelihood: see `gamstats.logLik`."""
@@ -71,9 +63,6 @@ class Methods(Components, Report, Saveable):
     def model_matrix(self) -> pd.DataFrame:
         names = list(self.recipe.column_names)
         return pd.DataFrame(self.design.to_array(), self.model.frame.index, names)
-
-    def model_frame(self) -> pd.DataFrame:
-        return self.model.frame.to_frame()
 
     @property
     def residuals(self) -> Any:

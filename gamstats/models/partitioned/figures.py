@@ -22,12 +22,12 @@ from gamstats.models.partitioned.totals import (
     log_density_sum,
     log_likelihood_of,
     null_model,
-    working_products,
+    working_products_of,
     working_squares_of,
 )
 from gamstats.solvers.problem import Problem
 from gamstats.solvers.residual_order import RowResiduals
-from gamstats.solvers.rows import Rows
+from gamstats.solvers.rows import Rows, Sums
 
 #: Cached properties that are worked out with the fit, so that they outlive the cluster.
 SETTLED = ("dispersion", "log_likelihood", "null_deviance", "null_directions")
@@ -113,44 +113,28 @@ class PartitionedFit(Fit):
 
     @cached_property
     def null_directions(self) -> FloatArray:
-        if self.settled:
-            return np.asarray(self.settled["null_directions"])
-        estimate = self.given_parameters.estimate
-        aliased = np.flatnonzero(np.isnan(estimate.coefficients))
-        directions = np.zeros((len(aliased), len(estimate.beta)))
-        if not len(aliased):
-            return directions.T
-        directions[np.arange(len(aliased)), aliased] = 1
-        for _ in range(3):  # Later passes remove the rounding of the first.
-            moved, squares, weight = working_products(self.rows, self.family, estimate, directions)
-            directions = directions - moved @ estimate.cov_unscaled
-        sizes = (np.abs(directions) * np.sqrt(squares / weight)).max(axis=1)
-        return np.asarray(directions.T / np.where(sizes > 0, sizes, 1.0))
+        return np.asarray(
+            self.settled["null_directions"] if self.settled else super().null_directions
+        )
+
+    def working_products(self, vectors: FloatArray) -> Sums:
+        return working_products_of(self.rows, self.family, self.estimate, vectors)
 
     def rows_with(self, design: Design, response: Response | None = None) -> Rows:
         if response is not None or not isinstance(design, DesignOutline):
             return ELSEWHERE()  # type: ignore[no-any-return]
         return self.rows.select(design.columns)
 
-    def refit(
-        self,
-        columns: IntArray | None = None,
-        *,
-        design: Design | None = None,
-        response: Response | None = None,
-        offset: FloatArray | None = None,
-        rows: IntArray | None = None,
-        start: FloatArray | None = None,
-        check_separation: bool = False,
-    ) -> Estimate:
+    def _rows_of_refit(
+        self, columns: IntArray | None, design: Design | None, *others: object
+    ) -> Rows:
         """Only the columns can be changed."""
-        self.require_regular("A refit without the penalties and loss")
-        if offset is not None or rows is not None:
+        if any(other is not None for other in others):
             ELSEWHERE()
         design = self.design if design is None else design
-        design = design if columns is None else design.select(np.asarray(columns, dtype=np.intp))
-        start = None if start is None else np.nan_to_num(start)
-        return self.estimate_on(self.rows_with(design, response), start, check_separation)
+        if columns is not None:
+            design = design.select(np.asarray(columns, dtype=np.intp))
+        return self.rows_with(design)
 
     def of_submodel(self, design: Design, estimate: Estimate) -> Fit:
         """For the dispersion and likelihood of a refit."""

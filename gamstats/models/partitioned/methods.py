@@ -17,7 +17,6 @@ from gamstats.errors import GamstatsError, collected_warnings
 from gamstats.families.response import Response
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
-from gamstats.models.calls import call_again
 from gamstats.models.members.methods import Methods
 from gamstats.models.partitioned.figures import SETTLED, PartitionedFit
 from gamstats.models.partitioned.outlines import ELSEWHERE, Tether, outline_of
@@ -50,6 +49,7 @@ class Partitioned(PartitionedFit, Methods):
     KINDS: ClassVar[dict[type, type[Partitioned]]] = {}
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         cls.KINDS[cls.__bases__[-1]] = cls
 
     @property
@@ -127,10 +127,7 @@ class Partitioned(PartitionedFit, Methods):
         """Refit with a changed formula, in which ``.`` is what was there, or other arguments."""
         if "data" not in changes:
             changes["data"] = self.source.data
-        updated: Self = call_again(
-            self.call, self.recipe.formula, self.model.frame, formula, changes
-        )
-        return updated
+        return super().update(formula, **changes)
 
 
 def _on_partition(

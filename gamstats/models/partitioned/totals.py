@@ -143,17 +143,16 @@ def log_density_sum(chunk: Chunk, family: Family, beta: FloatArray, scale: float
     return (float(densities[chunk.response.weights > 0].sum()),)
 
 
-def working_products(rows: Rows, family: Family, estimate: Estimate, vectors: FloatArray) -> Sums:
-    """XᵀWX times each of the row `vectors`, its diagonal, and the sum of the working weights."""
+def working_products_of(
+    rows: Rows, family: Family, estimate: Estimate, vectors: FloatArray
+) -> Sums:
     return rows.total(_working_products, family, _light(estimate), vectors)
 
 
 def _working_products(
     chunk: Chunk, family: Family, estimate: Estimate, vectors: FloatArray
 ) -> Sums:
-    design, weights = chunk.design, ChunkFit.of(chunk, family, estimate).working_weights
-    products = np.array([design.rmatvec(weights * design.matvec(vector)) for vector in vectors])
-    return products, design.gram(weights).diagonal(), weights.sum()
+    return ChunkFit.of(chunk, family, estimate).working_products(vectors)
 
 
 def null_model(chunk: Chunk, constant: bool, with_offset: bool) -> Chunk:

@@ -27,10 +27,9 @@ from gamstats.inference.regularized.paths import (
     validation_frame,
 )
 from gamstats.matrix import Design
-from gamstats.models.calls import call_again
-from gamstats.models.saving import Saveable
+from gamstats.models.members.common import Fitted
 from gamstats.plots.paths import plot_path, plot_validation
-from gamstats.tables.report import Part, Report
+from gamstats.tables.report import Part
 
 _TYPES = ("link", "response", "class", "coefficients", "nonzero")
 
@@ -40,7 +39,7 @@ def without_intercept(design: Design, recipe: Recipe) -> Design:
 
 
 @dataclass(frozen=True, eq=False)
-class PathFit(Report, Saveable):
+class PathFit(Fitted):
     """Coefficients along a path of λ. `classes` names a binary response's two values."""
 
     call: Call
@@ -53,10 +52,6 @@ class PathFit(Report, Saveable):
     @property
     def recipe(self) -> Recipe:
         return self.model.recipe
-
-    @property
-    def formula(self) -> str:
-        return str(self._written)
 
     @property
     def _written(self) -> Formula:
@@ -83,10 +78,6 @@ class PathFit(Report, Saveable):
     def summary(self) -> Self:
         """The fit itself: selection leaves no valid test to add to what it prints."""
         return self
-
-    def update(self, formula: str | None = None, **changes: Any) -> Self:
-        updated: Self = call_again(self.call, self._written, self.model.frame, formula, changes)
-        return updated
 
     def _chosen(self, s: Any, gamma: Any) -> tuple[FloatArray | None, float]:
         return None if s is None else read_strengths(s, "s"), self._gamma(gamma)

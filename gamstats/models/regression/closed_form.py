@@ -21,7 +21,7 @@ from gamstats.fitting.closed_form import SETTINGS, discriminant_function, minimu
 from gamstats.fitting.estimate import Estimate, Settings
 from gamstats.fitting.fit import Call, GeneralizedFit
 from gamstats.inference.reading.generalized_summary import GeneralizedSummary, summarize_generalized
-from gamstats.models.calls import fitter, record
+from gamstats.models.calls import fitter, record, row_options
 from gamstats.models.members.methods import Methods
 from gamstats.models.preparation import read_response
 from gamstats.solvers.rows import Chunk, Rows
@@ -110,9 +110,7 @@ def discriminant(
     True
     """
     call, family = record(discriminant, locals()), binomial()
-    model = build_model(
-        formula, data, subset=subset, na_action=na_action, contrasts=contrasts, env=env
-    )
+    model = build_model(formula, data, **row_options(call, env))
     response = read_response(model, family)
     if not (np.isin(response.y, (0, 1)) & (response.weights == 1)).all():
         raise GamstatsError(
@@ -153,9 +151,8 @@ def minimum_chisq(
     >>> bool(fit.coefficients["woolB"] < 0)
     True
     """
-    arguments = dict(locals())
-    call, family = record(minimum_chisq, arguments), poisson()
-    model = build_model(**arguments)
+    call, family = record(minimum_chisq, locals()), poisson()
+    model = build_model(formula, data, **row_options(call, env))
     response = read_response(model, family)
     estimate = minimum_chi_square(model.design, response, model.offset)
     return _fit(call, model, family, response, estimate)

@@ -17,15 +17,16 @@ from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit
 from gamstats.fitting.penalized import estimate_penalized
 from gamstats.fitting.posterior import PenalizedEstimate
-from gamstats.fitting.remarks import remarks, with_limits
+from gamstats.fitting.remarks import with_limits
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.gam.comparison import compare_gams
 from gamstats.inference.gam.heading import printed_gam
 from gamstats.inference.gam.summary import GamSummary, gam_anova, gam_summary
-from gamstats.models.calls import fitter, record
+from gamstats.models.calls import fitter, record, row_options
 from gamstats.models.members.additive import AdditiveMethods
-from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.partitioned.methods import Partitioned
 from gamstats.models.preparation import model_of, read_response, rows_of
+from gamstats.models.regression.finishing import finished
 from gamstats.models.regression.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, Report
 from gamstats.threads import using_threads
@@ -143,15 +144,7 @@ def gam(
     smoothing = _smoothing(one_of("method", method, _METHODS), family, scale, gamma)
     settings = Settings(one_of("solver", solver, ("admm", "irls")), epsilon, maxit)
     model = model_of(
-        formula,
-        data,
-        weights=weights,
-        offset=offset,
-        subset=subset,
-        na_action=na_action,
-        contrasts=contrasts,
-        env=env,
-        smoothing=SmoothSettings(knots, select),
+        formula, data, smoothing=SmoothSettings(knots, select), **row_options(call, env)
     )
     return _fit(call, model, family, settings, smoothing, sp)
 
@@ -212,13 +205,8 @@ def bam(
         model = model_of(
             formula,
             data,
-            weights=weights,
-            offset=offset,
-            subset=subset,
-            na_action=na_action,
-            contrasts=contrasts,
-            env=env,
             smoothing=SmoothSettings(knots, select, discrete),
+            **row_options(call, env),
         )
         return _fit(call, model, family, settings, smoothing, sp)
 
@@ -253,6 +241,4 @@ def _fit(
     rows = rows_of(model, response, compact=False)
     estimate, family = estimate_penalized(rows, family, spans, settings, smoothing, sp)
     estimate = with_limits(estimate, family, response)
-    for remark in remarks(estimate, model.recipe):
-        warn(remark)
-    return over_partitions(GAM(call, model, family, response, settings, estimate))
+    return finished(GAM(call, model, family, response, settings, estimate))

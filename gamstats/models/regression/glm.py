@@ -6,24 +6,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.errors import GamstatsError, one_of
 from gamstats.families.binomial import Binomial
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.fitting.estimate import Estimate, Settings
 from gamstats.fitting.fit import Fit, GeneralizedFit
 from gamstats.fitting.joint import estimate_jointly
-from gamstats.fitting.remarks import remarks, with_limits
+from gamstats.fitting.remarks import with_limits
 from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.inference.anova.likelihood_ratio import likelihood_ratio_table
 from gamstats.inference.anova.nested import nested_deviance_table
 from gamstats.inference.anova.sequential import sequential_deviance_table
 from gamstats.inference.reading.generalized_summary import GeneralizedSummary, summarize_generalized
 from gamstats.inference.reading.printing import describe_generalized
-from gamstats.models.calls import fitter, record
+from gamstats.models.calls import fitter, record, row_options
 from gamstats.models.members.joint import JointMethods
 from gamstats.models.members.methods import Methods
-from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.partitioned.methods import Partitioned
 from gamstats.models.preparation import model_of, read_response, read_start, rows_of
+from gamstats.models.regression.finishing import finished
 from gamstats.models.regression.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import Part, TableReport
 
@@ -130,16 +131,7 @@ def glm(
             f"with solver={solver!r}. Change those, or leave firth out."
         )
     settings = Settings(solver, epsilon, maxit, firth=bool(firth))
-    model = model_of(
-        formula,
-        data,
-        weights=weights,
-        offset=offset,
-        subset=subset,
-        na_action=na_action,
-        contrasts=contrasts,
-        env=env,
-    )
+    model = model_of(formula, data, **row_options(call, env))
     if needs_splits(model, family):
         return fit_regularized(call, model, family, settings)
     response = read_response(model, family)
@@ -151,6 +143,4 @@ def glm(
         kind, family, estimate = JointGLM, joint.family, with_limits(joint, joint.family, response)
     else:
         kind, estimate = GLM, estimate_unpenalized(rows, family, settings, read_start(start, model))
-    for remark in remarks(estimate, model.recipe):
-        warn(remark)
-    return over_partitions(kind(call, model, family, response, settings, estimate))
+    return finished(kind(call, model, family, response, settings, estimate))

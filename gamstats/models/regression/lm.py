@@ -10,15 +10,15 @@ from gamstats.errors import one_of, warn
 from gamstats.families.gaussian import gaussian
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Fit, LinearFit
-from gamstats.fitting.remarks import remarks
 from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.inference.anova.nested import nested_variance_table
 from gamstats.inference.anova.sequential import variance_table
 from gamstats.inference.reading.linear_summary import LinearSummary, summarize_linear
-from gamstats.models.calls import fitter, record
+from gamstats.models.calls import fitter, record, row_options
 from gamstats.models.members.methods import Methods
-from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.partitioned.methods import Partitioned
 from gamstats.models.preparation import model_of, read_response, rows_of
+from gamstats.models.regression.finishing import finished
 from gamstats.models.regression.regularized import RegularizedModel, fit_regularized, needs_splits
 from gamstats.tables.report import AnovaReport
 
@@ -101,20 +101,9 @@ def lm(
     call = record(lm, locals())
     solver = one_of("solver", "qr" if solver == "irls" else solver, ("qr", "admm"))
     settings, family = Settings(solver, tol=tol), gaussian()
-    model = model_of(
-        formula,
-        data,
-        weights=weights,
-        offset=offset,
-        subset=subset,
-        na_action=na_action,
-        contrasts=contrasts,
-        env=env,
-    )
+    model = model_of(formula, data, **row_options(call, env))
     if needs_splits(model, family):
         return fit_regularized(call, model, family, settings)
     response = read_response(model, family)
     estimate = estimate_unpenalized(rows_of(model, response), family, settings)
-    for remark in remarks(estimate, model.recipe):
-        warn(remark)
-    return over_partitions(LM(call, model, family, response, settings, estimate))
+    return finished(LM(call, model, family, response, settings, estimate))

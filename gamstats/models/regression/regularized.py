@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from gamstats.design.model import ModelData
-from gamstats.errors import GamstatsError, warn
+from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call, Fit, irregular
 from gamstats.fitting.regularized.estimate import RegularizedEstimate, estimate_regularized
 from gamstats.fitting.regularized.fit import RegularizedFit
-from gamstats.fitting.remarks import remarks, with_limits
+from gamstats.fitting.remarks import with_limits
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.inference.regularized.summary import (
     RegularizedSummary,
@@ -24,8 +24,9 @@ from gamstats.inference.regularized.summary import (
     summarize_regularized,
 )
 from gamstats.models.members.additive import AdditiveMethods
-from gamstats.models.partitioned.methods import Partitioned, over_partitions
+from gamstats.models.partitioned.methods import Partitioned
 from gamstats.models.preparation import read_response, rows_of
+from gamstats.models.regression.finishing import finished
 from gamstats.tables.report import Part, Report
 
 
@@ -106,9 +107,7 @@ def fit_regularized(
         sp,
     )
     estimate = with_limits(estimate, family, response)
-    for remark in remarks(estimate, recipe):
-        warn(remark)
-    return over_partitions(RegularizedModel(call, model, family, response, settings, estimate))
+    return finished(RegularizedModel(call, model, family, response, settings, estimate))
 
 
 def _check_arguments(call: Call, family: Family, smoothing: Smoothing | None) -> None:

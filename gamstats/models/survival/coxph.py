@@ -23,7 +23,7 @@ from gamstats.inference.survival.concordance import concordance_of
 from gamstats.inference.survival.cox_summary import CoxSummary, printed_cox
 from gamstats.inference.survival.predictions import predict_cox
 from gamstats.inference.survival.residuals import cox_residuals
-from gamstats.models.calls import fitter, record
+from gamstats.models.calls import fitter, record, row_options
 from gamstats.models.dispatch import either
 from gamstats.models.survival.methods import SurvivalData, SurvivalMethods
 from gamstats.tables.report import AnovaReport, Part
@@ -184,13 +184,8 @@ def coxph(
         data,
         cluster,
         True,
-        weights=weights,
-        offset=offset,
-        subset=subset,
-        na_action=na_action,
-        contrasts=contrasts,
-        env=env,
         smoothing=SmoothSettings(knots, select),
+        **row_options(call, env),
     )
     model, times = read.model, read.times
     likelihood = PartialLikelihood.of(model.design, model.offset, times, ties == "efron")

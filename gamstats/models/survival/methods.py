@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import call_checked
 from gamstats.arrays import IntArray
 from gamstats.design.functions.interaction import grouping
 from gamstats.design.model import ModelData, build_model
@@ -20,7 +21,6 @@ from gamstats.fitting.survival.times import Grouped, Times
 from gamstats.formula.deparse import deparse
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import names_in
-from gamstats.models.dispatch import call_checked
 from gamstats.models.members.likelihood import LikelihoodMethods
 from gamstats.plots.survival import censored_response_plot, slice_survival_plot
 

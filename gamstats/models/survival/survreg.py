@@ -30,7 +30,7 @@ from gamstats.inference.survival.accelerated_summary import (
 from gamstats.inference.survival.comparisons import accelerated_anova
 from gamstats.inference.survival.predictions import predict_accelerated
 from gamstats.inference.survival.residuals import accelerated_residuals
-from gamstats.models.calls import fitter, record
+from gamstats.models.calls import fitter, record, row_options
 from gamstats.models.survival.methods import SurvivalData, SurvivalMethods
 from gamstats.tables.report import Part, TableReport
 
@@ -175,13 +175,8 @@ def survreg(
         data,
         cluster,
         False,
-        weights=weights,
-        offset=offset,
-        subset=subset,
-        na_action=na_action,
-        contrasts=contrasts,
-        env=env,
         smoothing=SmoothSettings(knots, select),
+        **row_options(call, env),
     )
     model = read.model
     check_times(model, read.times, dist, fixed)

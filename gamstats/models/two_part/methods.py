@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from gamstats.arguments import call_checked
 from gamstats.arrays import IntArray
 from gamstats.errors import GamstatsError, one_of
 from gamstats.fitting.likelihoods.fit import PartOf
@@ -25,7 +26,6 @@ from gamstats.inference.two_part import (
     two_part_anova,
 )
 from gamstats.models.calls import call_again
-from gamstats.models.dispatch import call_checked
 from gamstats.models.members.likelihood import LikelihoodMethods
 from gamstats.plots.moments import Moments
 from gamstats.plots.response import response_plot
