@@ -16,10 +16,10 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
-from gamstats.inference.diagnostics.refits import resmoothed
 from gamstats.inference.diagnostics.span import Span
 from gamstats.inference.diagnostics.validity import least_squares_fit
 from gamstats.inference.distributions import checked_level, chisq_p
+from gamstats.inference.refits import refitted
 from gamstats.tables.layouts import anova_table, frame_table
 from gamstats.tables.numbers import format_percents
 from gamstats.tables.report import Part, Report
@@ -136,7 +136,7 @@ def _profile(fit: Fit, logs: FloatArray) -> _Profile:
 def _marginal_likelihood(fit: AdditiveFit, z: FloatArray) -> float:
     """The smooths are integrated out, and their smoothness is chosen afresh, by ML."""
     smoothing = replace(fit.smoothness.smoothing, method="ML", scale=None, gamma=1.0)
-    return -resmoothed(fit, replace(fit.response, y=z), smoothing).smoothness.score
+    return -refitted(fit, replace(fit.response, y=z), smoothing=smoothing).smoothness.score
 
 
 def _maximum(profile: _Profile, reach: float) -> float:

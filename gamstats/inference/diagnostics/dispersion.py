@@ -39,12 +39,11 @@ def dispersion(fit: Fit, method: str = "pearson") -> float:
     if method == "deviance":
         return fit.estimate.deviance / df
     if method == "pearson":
-        return pearson_statistic(fit) / df
+        return fit.pearson_squares / df
     family = variance_family(fit, "Fletcher's estimator")
     skews = family.variance_slopes(fit.mu)[0] * (fit.response.y - fit.mu) / family.variance(fit.mu)
-    return (
-        pearson_statistic(fit) / df / (1 + max(float(skews[fit.response.weights > 0].mean()), -0.9))
-    )
+    skew = float(skews[fit.response.weights > 0].mean())
+    return fit.pearson_squares / df / (1 + max(skew, -0.9))
 
 
 def goodness_of_fit(fit: Fit) -> AnovaReport:
@@ -67,7 +66,7 @@ def goodness_of_fit(fit: Fit) -> AnovaReport:
             f"goodness_of_fit needs a known dispersion, but this {fit.family.name} fit estimates "
             "it from the same residuals, so the test could never fail. Use diagnose(fit)."
         )
-    statistics = np.array([fit.estimate.deviance, pearson_statistic(fit)]) / fit.dispersion
+    statistics = np.array([fit.estimate.deviance, fit.pearson_squares]) / fit.dispersion
     columns = {"Chisq": statistics, "Df": float(df), "Pr(>Chi)": chisq_p(statistics, df)}
     heading = ("Goodness of fit", "", f"Model: {fit.recipe.formula}")
     footing: tuple[str, ...] = ()
@@ -75,10 +74,6 @@ def goodness_of_fit(fit: Fit) -> AnovaReport:
         warn(caution)
         footing = ("", wrapped(f"Warning: {caution}"))
     return AnovaReport(pd.DataFrame(columns, index=["Deviance", "Pearson"]), heading, footing)
-
-
-def pearson_statistic(fit: Fit) -> float:
-    return float(np.square(fit.pearson_residuals[fit.response.weights > 0]).sum())
 
 
 def is_binary(fit: Fit) -> bool:

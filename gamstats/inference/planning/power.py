@@ -18,6 +18,7 @@ from gamstats.tables.numbers import format_number
 
 _SIDES = {"two.sided": 0, "greater": 1, "less": -1}
 _MOST_ROWS = 10**12
+_NOTE = "n is the number of rows, with covariates distributed as in the fit"
 
 
 def power_test(
@@ -122,9 +123,6 @@ def sample_size(
         middle = (short + enough) // 2
         short, enough = (short, middle) if test.power(middle) >= power else (middle, enough)
     return test.report(enough)
-
-
-_NOTE = "n is the number of rows, with covariates distributed as in the fit"
 
 
 @dataclass(frozen=True, eq=False)

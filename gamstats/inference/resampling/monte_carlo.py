@@ -19,7 +19,7 @@ from gamstats.inference.covariance import checked_dispersion
 from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
 from gamstats.inference.prediction.terms import named_terms, term_spans
 from gamstats.inference.randomness import Seed, checked_count
-from gamstats.inference.resampling.refits import FAILURES, refitted
+from gamstats.inference.refits import FAILURES, refitted
 from gamstats.inference.resampling.replicates import gains_from_threads, replicated
 from gamstats.inference.resampling.schemes import parametric
 from gamstats.inference.resampling.statistics import Statistic, lack_of_fit
@@ -64,10 +64,8 @@ class MonteCarloTest(Report):
         values = self.replicates[~np.isnan(self.replicates)]
         # Discrete data give ties, which refits reproduce only to their tolerance.
         tied = np.isclose(values, self.statistic, 1e-7, 1e-7 * np.median(np.abs(values)))
-        above, below = (
-            (tied | (values > self.statistic)).sum(),
-            (tied | (values < self.statistic)).sum(),
-        )
+        above = (tied | (values > self.statistic)).sum()
+        below = (tied | (values < self.statistic)).sum()
         count = {"greater": above, "less": below}.get(self.alternative, min(above, below))
         return float(count + 1) / (len(values) + 1)
 
@@ -188,10 +186,8 @@ def monte_carlo_test(
         method, name = "Monte Carlo test", "statistic"
     else:
         name = one_of("statistic", statistic, ("pearson", "deviance", "ks", "frequencies"))
-        method, statistic = (
-            "Monte Carlo test of goodness of fit",
-            lack_of_fit(fit, name, dispersion),
-        )
+        method = "Monte Carlo test of goodness of fit"
+        statistic = lack_of_fit(fit, name, dispersion)
     scheme = parametric(fits[0], dispersion)
 
     def again(rng: np.random.Generator) -> tuple[Fit, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,9 +16,9 @@ from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.estimate import LikelihoodEstimate
 from gamstats.fitting.survival.cox import CoxFit
 from gamstats.inference.fit_kinds import unpenalized_fit
+from gamstats.inference.refits import FAILURES, on_rows, refitted
 from gamstats.inference.resampling import schemes
 from gamstats.inference.resampling.batch import Batch, BatchSearch
-from gamstats.inference.resampling.refits import FAILURES, on_rows, refitted
 from gamstats.inference.resampling.replicates import gains_from_threads
 from gamstats.inference.selection.lasso import lasso_terms
 from gamstats.inference.selection.subjects import (
@@ -78,21 +79,22 @@ def _replicate(beta: FloatArray, estimate: Estimate, kept: BoolArray | None) -> 
     return Replicate(beta, kept, separated) if estimate.converged or separated else None
 
 
-class Sampler:
+class Sampler(ABC):
     """`size` replicates are best made at a time. One that fails is None."""
 
     size, threaded = 1, False
 
+    @abstractmethod
     def original(self, rng: np.random.Generator) -> Replicate | None:
         """The estimate for the data themselves."""
-        raise NotImplementedError
 
+    @abstractmethod
     def one(self, rng: np.random.Generator) -> Replicate | None:
-        raise NotImplementedError
+        """The estimate for one new data set."""
 
+    @abstractmethod
     def acceleration(self) -> FloatArray:
         """BCa's constant for each coefficient, from the skewness of the rows' influence."""
-        raise NotImplementedError
 
     def many(self, seeds: Seeds) -> list[Replicate | None]:
         return [self._or_none(seed) for seed in seeds]

@@ -34,7 +34,7 @@ def lack_of_fit(fit: Fit, name: str, dispersion: float | None) -> Statistic:
         )
     if name == "deviance":
         return lambda each: each.estimate.deviance
-    return lambda each: float(np.square(each.pearson_residuals[each.response.weights > 0]).sum())
+    return lambda each: each.pearson_squares
 
 
 def _kolmogorov_smirnov(fit: Fit, dispersion: float) -> float:

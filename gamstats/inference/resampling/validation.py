@@ -16,11 +16,13 @@ from gamstats.design.rebuild import rebuild_model
 from gamstats.design.values import number_vector
 from gamstats.design.variables import Factor
 from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.families.family import Family
+from gamstats.families.response import Response
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
 from gamstats.inference.fit_kinds import any_fit
 from gamstats.inference.randomness import Seed, checked_count, generator
-from gamstats.inference.resampling.refits import FAILURES, refitted
+from gamstats.inference.refits import FAILURES, refitted
 from gamstats.inference.resampling.replicates import gains_from_threads, in_blocks
 from gamstats.tables.numbers import format_number
 from gamstats.tables.report import Part, Report
@@ -67,10 +69,10 @@ class CrossValidation(Report):
 
 @dataclass(frozen=True, eq=False)
 class _HeldOut:
-    """One fold's means and deviances, or else why it has none."""
+    """One fold's means and deviance, or else why it has none."""
 
     mu: FloatArray | float = math.nan
-    deviances: FloatArray | float = math.nan
+    deviance: float = math.nan
     separated: bool = False
     failure: str | None = None
 
@@ -194,11 +196,8 @@ def _each_fold_left_out(
 
 
 def _held_out(fit: Fit, folds: IntArray, fold: int) -> _HeldOut:
-    frame, training, rows = (
-        fit.model.frame,
-        np.flatnonzero(folds != fold),
-        np.flatnonzero(folds == fold),
-    )
+    training, rows = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+    frame = fit.model.frame
     offset = number_vector(frame.variables[OFFSET])[rows] if OFFSET in frame.variables else None
     try:
         model = rebuild_model(fit.model, rows=training, isolated=True)
@@ -214,17 +213,17 @@ def _held_out(fit: Fit, folds: IntArray, fold: int) -> _HeldOut:
     eta = new.design.matvec(estimate.beta) + (0.0 if new.offset is None else new.offset)
     if not ((family.eta_range[0] <= eta) & (eta <= family.eta_range[1])).all():
         return _HeldOut(failure="A prediction is outside the family's range.")
-    # Under a parameter such as θ of its own, each fold's deviance would have another origin.
-    response = fit.response.take(rows)
-    shift = (
-        2 * (fit.family.saturated(response, 1.0) - family.saturated(response, 1.0))[0]
-        if family.free_parameters
-        else 0.0
-    )
-    deviances = np.where(response.weights > 0, family.deviances(response, eta), 0.0)
-    return _HeldOut(
-        family.mean(eta), deviances + shift / len(rows), estimate.separation is not None
-    )
+    deviance = _deviance(fit, family, fit.response.take(rows), eta)
+    return _HeldOut(family.mean(eta), deviance, estimate.separation is not None)
+
+
+def _deviance(fit: Fit, family: Family, response: Response, eta: FloatArray) -> float:
+    """From the fit's saturated model: under a fold's own θ, say, it would have another origin."""
+    deviance = float(family.deviances(response, eta)[response.weights > 0].sum())
+    if not family.free_parameters:
+        return deviance
+    shift = fit.family.saturated(response, 1.0) - family.saturated(response, 1.0)
+    return deviance + 2 * float(shift[0])
 
 
 def _scored(fit: Fit, rows: IntArray, held: _HeldOut, loss: Loss | None) -> tuple[float, float]:
@@ -234,19 +233,15 @@ def _scored(fit: Fit, rows: IntArray, held: _HeldOut, loss: Loss | None) -> tupl
     if held.failure is not None or not weight:
         return weight, math.nan if held.failure else 0.0
     if loss is None:
-        return weight, float(np.sum(held.deviances)) / weight
-    return weight, float(
-        (_losses(loss, response.y, np.asarray(held.mu)) * response.weights).sum()
-    ) / weight
+        return weight, held.deviance / weight
+    losses = _losses(loss, response.y, np.asarray(held.mu))
+    return weight, float((losses * response.weights).sum()) / weight
 
 
 def _losses(loss: Loss, y: FloatArray, mu: FloatArray) -> FloatArray:
     losses = np.asarray(loss(y.copy(), mu.copy()))
-    if (
-        losses.dtype.kind not in "fiub"
-        or losses.shape not in ((), y.shape)
-        or np.isnan(losses).any()
-    ):
+    are_numbers = losses.dtype.kind in "fiub" and losses.shape in ((), y.shape)
+    if not are_numbers or np.isnan(losses).any():
         raise GamstatsError("loss(y, mu) must give one number, or one for each row, and no NaN.")
     return losses.astype(np.float64)
 

@@ -10,7 +10,7 @@ from scipy import special
 
 from gamstats.errors import GamstatsError
 from gamstats.inference.anova.submodels import Submodel, as_fit
-from gamstats.inference.resampling.refits import refitted
+from gamstats.inference.refits import refitted
 from gamstats.inference.selection.subjects import PlanSubject
 from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.search import Pool, TermList
@@ -39,10 +39,8 @@ class Candidates:
         self._log_weights = float(np.log(weights[weights > 0]).sum())
         self._search = subject.search(2.0)
         self._known: dict[TermList, Candidate] = {}
-        self.smallest, self.largest = (
-            tuple(sorted(self.scope.fixed)),
-            tuple(range(len(subject.spans))),
-        )
+        self.smallest = tuple(sorted(self.scope.fixed))
+        self.largest = tuple(range(len(subject.spans)))
         self._scale = self._full_dispersion() if criterion == "Cp" else math.nan
         if math.isnan(self.of(self.smallest).misfit):
             raise GamstatsError(

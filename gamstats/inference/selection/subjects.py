@@ -22,7 +22,7 @@ from gamstats.fitting.survival.cox import CoxFit
 from gamstats.fitting.survival.partial import PartialLikelihood
 from gamstats.fitting.survival.times import Times
 from gamstats.inference.anova.submodels import Submodel
-from gamstats.inference.resampling.refits import refitted
+from gamstats.inference.refits import refitted
 from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.plan import Plan
 from gamstats.inference.stepwise.search import Pool, Scope, Search, TermList

@@ -11,10 +11,9 @@ from gamstats.fitting.fit import Fit
 from gamstats.fitting.remarks import terms_of
 from gamstats.inference.diagnostics.checkup.finding import Finding, graded, joined, rough
 from gamstats.inference.diagnostics.checkup.subject import ALPHA, Subject
-from gamstats.inference.diagnostics.dispersion import pearson_statistic
 from gamstats.inference.diagnostics.outliers import outlier_df
-from gamstats.inference.diagnostics.refits import without_rows
 from gamstats.inference.distributions import two_sided_p
+from gamstats.inference.refits import without_rows
 
 # Shifts are in standard errors of whichever combination of coefficients moves most.
 _LEAST_SHIFT, _SERIOUS_SHIFT = 0.75, 2.0
@@ -71,7 +70,7 @@ def _unmasked_residuals(fit: Fit, rows: IntArray) -> FloatArray:
     rest = without_rows(fit, rows)
     if not rest.estimate.converged or rest.estimate.separation:
         return np.zeros(len(rows))
-    scale = max(rest.dispersion, pearson_statistic(rest) / rest.estimate.df_residual, 1e-300)
+    scale = max(rest.dispersion, rest.pearson_squares / rest.estimate.df_residual, 1e-300)
     response, eta = fit.response.take(rows), rest.eta[rows]
     unsure = rest.unscaled_variances(fit.chunk.design.take(rows))
     with np.errstate(all="ignore"):
@@ -88,7 +87,7 @@ def _held_out_residual(subject: Subject, row: int) -> float:
         return 0.0
     scale = rest.dispersion
     if not subject.binary:
-        scale = max(scale, pearson_statistic(rest) / rest.estimate.df_residual, 1e-300)
+        scale = max(scale, rest.pearson_squares / rest.estimate.df_residual, 1e-300)
     if not fit.recipe.smooths:
         return math.sqrt(max(fit.estimate.deviance - rest.estimate.deviance, 0) / scale)
     unsure = rest.unscaled_variances(fit.chunk.design.take(np.array([row])))[0]

@@ -19,10 +19,10 @@ from gamstats.inference.diagnostics.checkup.overlap import overlap
 from gamstats.inference.diagnostics.checkup.spread import overdispersion, unequal_variance
 from gamstats.inference.diagnostics.checkup.subject import Subject
 from gamstats.inference.diagnostics.checkup.zeros import excess_zeros
-from gamstats.inference.diagnostics.refits import without_rows
 from gamstats.inference.diagnostics.validity import is_exact
 from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.reading.heading import wrapped
+from gamstats.inference.refits import without_rows
 from gamstats.tables.report import Part, Report
 from gamstats.tables.table import CONSOLE_WIDTH, Folded
 

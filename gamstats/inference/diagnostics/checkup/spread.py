@@ -22,7 +22,6 @@ from gamstats.fitting.fit import Fit
 from gamstats.inference.diagnostics.checkup.finding import Finding, graded, p_text, rough
 from gamstats.inference.diagnostics.checkup.subject import ALPHA, Subject, sampled
 from gamstats.inference.diagnostics.checkup.suggestions import family_call, quoted
-from gamstats.inference.diagnostics.dispersion import pearson_statistic
 from gamstats.inference.diagnostics.variance import RowDispersions
 from gamstats.inference.distributions import chisq_p, f_p
 
@@ -36,7 +35,7 @@ def overdispersion(subject: Subject) -> list[Finding] | None:
     fit = subject.fit
     if fit.scale_estimated or subject.binary or (tested := _excess_variance(subject)) is None:
         return None
-    ratio = pearson_statistic(fit) / fit.estimate.df_residual / fit.dispersion
+    ratio = fit.pearson_squares / fit.estimate.df_residual / fit.dispersion
     if not (tested[1] < ALPHA and min(ratio, tested[0]) >= _LEAST_DISPERSION):
         return []
     evidence = (
