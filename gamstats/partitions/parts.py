@@ -32,6 +32,18 @@ class Box:
         return _array_bytes(self.value, set())
 
 
+class Refusal(Box):
+    """Holds a task's error, and is passed on by the tasks that follow.
+
+    Raised at once, it would be that of whichever partition finished first. Carried to the client
+    like a value, it is that of the first in order.
+    """
+
+
+def _first_refusal(boxes: Iterable[Any]) -> Refusal | None:
+    return next((box for box in boxes if isinstance(box, Refusal)), None)
+
+
 def _array_bytes(value: Any, seen: set[int]) -> int:
     if id(value) in seen:
         return 0
@@ -53,9 +65,15 @@ class Job:
         self.__name__ = "gamstats" + getattr(function, "func", function).__name__
 
     def __call__(self, boxes: Sequence[Any]) -> Box:
+        if refusal := _first_refusal(boxes):
+            return refusal
         values = [box.value if isinstance(box, Box) else box for box in boxes]
         with using_threads(1), serial_blas, np.errstate(all="ignore"), collected_warnings():
-            return Box(self.function(*values, *self.args))
+            try:
+                return Box(self.function(*values, *self.args))
+            except GamstatsError as error:
+                # A new error, because the traceback of this one would keep the partition alive.
+                return Refusal(type(error)(*error.args))
 
     def new_key(self) -> str:
         return f"{self.__name__}-{uuid.uuid4().hex}"
@@ -86,11 +104,15 @@ class Parts:
         return functools.reduce(combine, self.merged(combine, FAN_IN).values())
 
     def values(self) -> list[Any]:
-        if self.client is None:
-            return [box.value for box in self.items]
+        boxes = self.items if self.client is None else self._gathered()
+        if refusal := _first_refusal(boxes):
+            raise refusal.value
+        return [box.value for box in boxes]
+
+    def _gathered(self) -> list[Box]:
         distributed = import_extra("distributed", "dask", "Fitting on a cluster")
         try:
-            return [box.value for box in self.client.gather(list(self.items))]
+            return list(self.client.gather(list(self.items)))
         except distributed.KilledWorker as error:
             raise GamstatsError(
                 "The workers keep dying on one partition, most likely for lack of memory. Make "

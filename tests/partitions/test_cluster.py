@@ -5,7 +5,9 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
+import dask.dataframe as dd
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -54,6 +56,16 @@ def test_fits_on_workers(client, frame, table):
     np.testing.assert_allclose(ours.residuals().compute(), expected.residuals(), atol=1e-7)
     with pytest.warns(GamstatsWarning, match="non-integer"):
         glm("amount ~ x", frame, "poisson")
+
+
+def test_the_first_bad_partition_is_named_though_it_is_the_slowest(client, table):
+    def read(number):
+        time.sleep(0.2 * (number == 1))
+        return table.iloc[100 * number : 100 * (number + 1)].assign(w=0.5 - number)
+
+    slow = dd.from_map(read, range(8), meta=read(0).iloc[:0])
+    with pytest.raises(GamstatsError, match=r"In partition 1: weights are negative in rows 210, "):
+        lm("y ~ x", slow, weights="w")
 
 
 def test_a_fit_outlives_its_cluster(client, frame, table):

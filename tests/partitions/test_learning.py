@@ -55,7 +55,7 @@ def test_other_summaries_gather_their_columns(frame, table):
         ("y ~ x", {"subset": "k"}, "subset must be a condition"),
         ("y ~ x", {"subset": "x < 0"}, "leaves none of the 900 rows"),
         ("y ~ x", {"weights": "9 - x"}, "In partition 7: weights are negative in rows"),
-        ("y ~ z", {"na_action": "na.fail"}, "missing in z .1.: row (16|810|1310)\\."),
+        ("y ~ z", {"na_action": "na.fail"}, r"In partition 2: .*missing in z .1.: row 16\."),
         ("y ~ cuont", {}, "Did you mean 'count'"),
         ("y ~ I(z - mean(z))", {}, "na.rm = TRUE"),
     ],
