@@ -11,12 +11,12 @@ class Loss:
         highest: float,
     ) -> None: ...
     def working(
-        self, y: FloatArray, w: FloatArray, eta: FloatArray, observed: bool
+        self, y: FloatArray, weights: FloatArray, eta: FloatArray, observed: bool
     ) -> tuple[float, FloatArray, FloatArray]: ...
     def prox(
         self,
         y: FloatArray,
-        w: FloatArray,
+        weights: FloatArray,
         target: FloatArray,
         rho: FloatArray,
         start: FloatArray,

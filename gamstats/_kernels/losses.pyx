@@ -2,9 +2,20 @@
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport (INFINITY, M_PI, M_SQRT1_2, atan, erfc, exp, expm1, fabs, fmin,
-                        isfinite, log, log1p, pow, sqrt)
+                        isfinite, isnan, log, log1p, pow, sqrt)
 
 import numpy as np
+
+cdef extern from "canonical.h" nogil:
+    void canonical_working(bint logit, const double* y, const double* w, const double* eta,
+                           Py_ssize_t m, double* loss, double* score, double* weight)
+    Py_ssize_t canonical_newton(bint logit, const double* y, const double* w, const double* target,
+                                const double* rho, const double* slack, Py_ssize_t m, double* z,
+                                double* curvature, double* pending)
+
+cdef enum:
+    TILE = 256  # Rows that the vectorised loops take at a time.
+    VECTOR_STEPS = 3  # Newton steps that a whole tile may take, before rows go on alone.
 
 cdef enum LinkKind:
     IDENTITY, LOG, LOGIT, PROBIT, CLOGLOG, CAUCHIT, POWER_LINK
@@ -81,6 +92,8 @@ cdef inline Slopes slopes_at(const Model* model, Mean mu, double y, double w) no
     cdef double variance, log_slope, a = model.variance_parameter
     if model.variance == NEGATIVE_BINOMIAL and model.link == LOG:
         return log_negative_binomial_slopes(a, mu.value, y, w)
+    if model.variance == BINOMIAL and model.link == LOGIT:  # μ′ is V, where 1 − μ rounds too.
+        return Slopes(w * (mu.value - y), w * mu.slope, w * mu.slope)
     if model.variance == BINOMIAL:
         variance, log_slope = mu.value * (1 - mu.value), 1 - 2 * mu.value
     elif model.variance == NEGATIVE_BINOMIAL:
@@ -168,50 +181,85 @@ cdef class Loss:
     """A variance function and a link, applied to arrays of rows."""
 
     cdef Model model
+    cdef bint vectorised, logit
 
     def __init__(self, str variance, double parameter, str link, double power, double lowest,
                  double highest):
         self.model = Model(LINKS[link], power, VARIANCES[variance], parameter, lowest, highest)
+        self.logit = (variance, link) == ("binomial", "logit")
+        self.vectorised = self.logit or (variance, parameter, link) == ("power", 1, "log")
+        self.vectorised &= lowest == -INFINITY and highest == INFINITY
 
-    def working(self, const double[::1] y, const double[:] w, const double[::1] eta,
-                bint observed):
+    def working(self, const double[::1] y, weights, const double[::1] eta, bint observed):
         """The deviance, the scores, and the information or else the observed curvature.
 
         The deviance is infinite if a row lies outside the range.
         """
-        cdef Py_ssize_t i, n = _common_length((y, w, eta))
-        scores, weights = np.zeros(n), np.zeros(n)
-        cdef double[::1] score = scores, weight = weights
+        cdef const double[::1] w = np.ascontiguousarray(weights)
+        cdef Py_ssize_t tile, at, n = _common_length((y, w, eta))
+        scores, bends = np.empty(n), np.empty(n)
+        cdef double[::1] score = scores, bend = bends
         cdef double total = 0
+        with nogil:
+            for tile in range((n + TILE - 1) // TILE):
+                at = tile * TILE
+                total += self._working(&y[at], &w[at], &eta[at], min(TILE, n - at), observed,
+                                       &score[at], &bend[at])
+        return 2 * total if isfinite(total) else INFINITY, scores, bends
+
+    cdef double _working(self, const double* y, const double* w, const double* eta, Py_ssize_t m,
+                         bint observed, double* score, double* bend) noexcept nogil:
+        cdef double[TILE] loss
+        cdef double total = 0
+        cdef Py_ssize_t i
         cdef Mean mu
         cdef Slopes at
-        with nogil:
-            for i in range(n):
-                if w[i] == 0:
-                    continue
-                if not self.model.lowest < eta[i] < self.model.highest:
-                    total = INFINITY
-                    break
+        if self.vectorised:
+            canonical_working(self.logit, y, w, eta, m, loss, score, bend)
+        for i in range(m):
+            if self.vectorised and not isnan(loss[i]):
+                total += loss[i]
+            elif w[i] != 0 and self.model.lowest < eta[i] < self.model.highest:
                 mu = mean_at(&self.model, eta[i])
                 at = slopes_at(&self.model, mu, y[i], w[i])
                 total += w[i] * loss_at(&self.model, mu.value, y[i])
-                score[i], weight[i] = -at.gradient, at.curvature if observed else at.information
-        return 2 * total if isfinite(total) else INFINITY, scores, weights
+                score[i], bend[i] = -at.gradient, at.curvature if observed else at.information
+            else:
+                total += 0 if w[i] == 0 else INFINITY
+                score[i] = bend[i] = 0
+        return total
 
-    def prox(self, const double[::1] y, const double[:] w, const double[::1] target,
-             const double[::1] rho, const double[::1] start, const double[::1] slack):
+    def prox(self, const double[::1] y, weights, const double[::1] target, const double[::1] rho,
+             const double[::1] start, const double[::1] slack):
         """Minimise loss(z) + ρ(z − target)²/2 in each row; also give the curvature there."""
-        cdef Py_ssize_t i, n = _common_length((y, w, target, rho, start, slack))
-        solutions, curvatures = np.empty(n), np.zeros(n)
+        cdef const double[::1] w = np.ascontiguousarray(weights)
+        cdef Py_ssize_t tile, at, n = _common_length((y, w, target, rho, start, slack))
+        solutions, curvatures = np.empty(n), np.empty(n)
         cdef double[::1] z = solutions, curvature = curvatures
         with nogil:
-            for i in range(n):
-                if w[i] == 0:
-                    z[i], curvature[i] = start[i], 0
-                else:
+            for tile in range((n + TILE - 1) // TILE):
+                at = tile * TILE
+                self._prox(&y[at], &w[at], &target[at], &rho[at], &start[at], &slack[at],
+                           min(TILE, n - at), &z[at], &curvature[at])
+        return solutions, curvatures
+
+    cdef void _prox(self, const double* y, const double* w, const double* target,
+                    const double* rho, const double* start, const double* slack, Py_ssize_t m,
+                    double* z, double* curvature) noexcept nogil:
+        cdef double[TILE] pending
+        cdef Py_ssize_t i, left = m
+        for i in range(m):
+            z[i], curvature[i], pending[i] = start[i], 0, 1
+        for i in range(VECTOR_STEPS if self.vectorised else 0):
+            if 16 * left > m:
+                left = canonical_newton(self.logit, y, w, target, rho, slack, m, z, curvature,
+                                        pending)
+        for i in range(m if left else 0):
+            if pending[i]:
+                z[i], curvature[i] = start[i], 0
+                if w[i] != 0:
                     z[i] = prox_at(&self.model, y[i], w[i], target[i], rho[i], start[i], slack[i],
                                    &curvature[i])
-        return solutions, curvatures
 
 
 cdef Py_ssize_t _common_length(tuple arrays) except -1:

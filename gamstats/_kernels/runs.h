@@ -1,18 +1,7 @@
 /* The innermost loops of products with a design. Each is compiled for runs of one (factors) and
-   four (cubic splines) besides the general case and, where the platform can choose when it
-   loads, for AVX2 as well. No clone fuses or reorders arithmetic, so all give the same digits. */
-#include <Python.h>
-
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define CLONED __attribute__((target_clones("avx2", "default")))
-#else
-#define CLONED
-#endif
-#if defined(__GNUC__)
-#define INLINED static inline __attribute__((always_inline))
-#else
-#define INLINED static inline
-#endif
+   four (cubic splines) besides the general case. */
+#pragma once
+#include "clones.h"
 
 /* Row i holds `width` values at values + i * step, the first in column start[i * start_step]. */
 typedef struct {

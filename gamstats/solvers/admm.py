@@ -135,7 +135,8 @@ def _sweep(
     if not family.canonical:
         _step_flat_rows(chunk, family, eta, rho, target, z, curvature)
     forces, sums = ascend(eta, z, target, rho, curvature)
-    return _State(z, forces[0], rho, curvature), (chunk.design.rmatvec(forces), *sums)
+    # A view would keep the other forces in memory too.
+    return _State(z, forces[0].copy(), rho, curvature), (chunk.design.rmatvec(forces), *sums)
 
 
 def _step_flat_rows(
