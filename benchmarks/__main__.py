@@ -18,6 +18,8 @@ from benchmarks.workload import R, write_data
 from benchmarks.workloads import all_workloads
 
 HERE = Path(__file__).parent
+# The most by which ten times the rows may multiply the time and the peak memory.
+TENFOLD_TIME, TENFOLD_MEMORY = 12, 11
 
 
 @dataclass(frozen=True)
@@ -64,17 +66,36 @@ def report(workload, name, result, ours):
     return not faults
 
 
+def results(workload, names, options):
+    """Each named contender's result on the same data, or None where it failed."""
+    with tempfile.TemporaryDirectory() as scratch:
+        write_data(workload.data(np.random.default_rng(options.seed)), Path(scratch))
+        for name in names:
+            yield name, measure(workload, name, Path(scratch), options.peer_python)
+
+
+def report_growth(ours, smaller, options):
+    """Measure the workload with a tenth of the rows, and return whether the growth is modest."""
+    [(_, base)] = results(smaller, ["gamstats"], options)
+    if base is None:
+        return False
+    time, memory = ours.seconds / base.seconds, ours.peak_mb / base.peak_mb
+    well = time <= TENFOLD_TIME and memory <= TENFOLD_MEMORY
+    verdict = "" if well else f" OVER {TENFOLD_TIME}x or {TENFOLD_MEMORY}x"
+    print(f"  {time:.1f}x the time and {memory:.1f}x the memory of {smaller.name}{verdict}")
+    return well
+
+
 def run(workload, options):
     print(workload.title, flush=True)
     names = [name for name in workload.contenders if "gamstats" in name or not options.alone]
-    with tempfile.TemporaryDirectory() as scratch:
-        write_data(workload.data(np.random.default_rng(options.seed)), Path(scratch))
-        well, ours = True, None
-        for name in names:
-            result = measure(workload, name, Path(scratch), options.peer_python)
-            if (ours := ours or result) is None:
-                return False
-            well &= result is not None and report(workload, name, result, ours)
+    well, ours = True, None
+    for name, result in results(workload, names, options):
+        if (ours := ours or result) is None:
+            return False
+        well &= result is not None and report(workload, name, result, ours)
+    if workload.tenfold_of:
+        well &= report_growth(ours, all_workloads()[workload.tenfold_of], options)
     return well
 
 
@@ -88,7 +109,7 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.names) - set(workloads):
         parser.error(f"no such workload: {', '.join(sorted(unknown))}")
-    names = options.names or [name for name, each in workloads.items() if each.default]
+    names = options.names or [name for name, each in workloads.items() if not each.tenfold_of]
     print(f"  {'':16}{'time':>14} {'peak':>9} {'/ ours':>8} {'distance':>8}")
     outcomes = [run(workloads[name], options) for name in names]
     return 0 if all(outcomes) else 1

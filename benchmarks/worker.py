@@ -21,11 +21,14 @@ def peak_kilobytes():
 
 
 def main(workload, name, folder):
-    contender, frame = all_workloads()[workload].contenders[name], read_data(Path(folder))
+    workload = all_workloads()[workload]
+    contender, frame = workload.contenders[name], read_data(Path(folder))
+    # Ten times the rows get as many repeats, so that both medians are of warm fits.
+    budget = BUDGET_SECONDS * (10 if workload.tenfold_of else 1)
     module, times = importlib.import_module(contender.module), []
     for public in getattr(module, "__all__", ()):
         getattr(module, public, None)  # Imports that wait for first use are no part of a fit.
-    while sum(times) < BUDGET_SECONDS:
+    while sum(times) < budget:
         result, began = None, time.perf_counter()
         result = contender.fit(module, frame)
         times.append(time.perf_counter() - began)

@@ -40,7 +40,8 @@ class Workload:
 
     `targets` gives the least speed-up over each peer, and `ceilings` the most time that another
     contender may take, as a multiple of ours. Answers must agree within `tolerance`
-    of their range. Only a workload that is `default` runs without being named.
+    of their range. A workload with ten times the rows of another names it in `tenfold_of`, is
+    compared with it, and runs only when it is named itself.
     """
 
     name: str
@@ -50,7 +51,7 @@ class Workload:
     targets: dict[str, float] = field(default_factory=dict)
     peak_mb: float | None = None
     tolerance: float = 2e-3
-    default: bool = True
+    tenfold_of: str | None = None
     ceilings: dict[str, float] = field(default_factory=dict)
 
 
@@ -98,9 +99,8 @@ def gu_wahba(rng, n):
     """Four uniform covariates, and the sum of Gu and Wahba's test functions, the last being 0."""
     x0, x1, x2, x3 = rng.uniform(size=(4, n))
     wiggle = 0.2 * x2**11 * (10 * (1 - x2)) ** 6 + 10 * (10 * x2) ** 3 * (1 - x2) ** 10
-    return {"x0": x0, "x1": x1, "x2": x2, "x3": x3}, 2 * np.sin(np.pi * x0) + np.exp(
-        2 * x1
-    ) + wiggle
+    signal = 2 * np.sin(np.pi * x0) + np.exp(2 * x1) + wiggle
+    return {"x0": x0, "x1": x1, "x2": x2, "x3": x3}, signal
 
 
 def four_smooths(basis, k):

@@ -131,7 +131,7 @@ WORKLOADS = [
         "The binomial bam on 1e7 rows",
         binomial_data(10_000_000, 30),
         {"gamstats": discrete(WITH_FACTOR)},
-        default=False,
+        tenfold_of="bam",
     ),
     Workload(
         "gam-wide",

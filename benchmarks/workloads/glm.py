@@ -79,7 +79,7 @@ WORKLOADS = [
         "The large logistic glm on 1e7 rows",
         logistic_data(10_000_000, 20, 30),
         {"gamstats": by("irls", 20)},
-        default=False,
+        tenfold_of="glm-large",
     ),
     Workload(
         "glm-wide",
@@ -87,5 +87,6 @@ WORKLOADS = [
         logistic_data(1_000_000, 3, 5000),
         {"gamstats": by("irls", 3), "gamstats, ADMM": by("admm", 3)},
         peak_mb=2000,
+        ceilings={"gamstats, ADMM": 1.5},
     ),
 ]

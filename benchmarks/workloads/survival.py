@@ -42,14 +42,12 @@ WORKLOADS = [
         "Cox model, 200,000 rows, 10 columns",
         data(200_000),
         against("survival", "coxph", f"Surv(time, status) ~ {LINEAR}"),
-        default=False,
     ),
     Workload(
         "weibull",
         "Weibull model, 200,000 rows, 10 columns",
         data(200_000),
         against("survival", "survreg", f"Surv(time, status) ~ {LINEAR}"),
-        default=False,
     ),
     Workload(
         "cox-smooths",
@@ -62,13 +60,11 @@ WORKLOADS = [
                 "predict(m, d[1:1000, ])",
             ),
         },
-        default=False,
     ),
     Workload(
         "zeroinfl",
         "Zero-inflated negative binomial, 20,000 rows, 10 columns in each part",
         data(20_000),
         against("pscl", "zeroinfl", f"y ~ {LINEAR}", ", dist = 'negbin'", dist="negbin"),
-        default=False,
     ),
 ]
