@@ -82,9 +82,8 @@ class Alternation:
             self.state = solve(self.problem, self.stack, self.state, self.settings.control)
             if not isinstance(before := self.family, RobustFamily):
                 return
-            if self._calibrate(Freedom.at(self.problem, self.stack, self.state).df).agrees_with(
-                before
-            ):
+            df = Freedom.at(self.problem, self.stack, self.state).df
+            if self._calibrate(df).agrees_with(before):
                 return
         self.state = replace(self.state, converged=False)
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from gamstats.arrays import BoolArray, FloatArray
+from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.robust import RobustFamily
@@ -17,7 +17,7 @@ from gamstats.fitting.estimate import Settings
 from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.fitting.regularized.alternation import Alternation
 from gamstats.fitting.regularized.columns import prepared
-from gamstats.fitting.regularized.freedom import Freedom
+from gamstats.fitting.regularized.freedom import Freedom, off_face
 from gamstats.fitting.regularized.strength import StrengthPath
 from gamstats.fitting.regularized.working import WorkingModel, working_model
 from gamstats.fitting.smoothness.choice import Smoothing
@@ -29,6 +29,7 @@ from gamstats.solvers.problem import Linearization, Problem
 from gamstats.solvers.rows import Chunk, Rows, Sums
 from gamstats.solvers.scoring import first_model
 from gamstats.solvers.separation import Separation, find_separation
+from gamstats.solvers.splits.arrow import Symmetric, dense
 from gamstats.solvers.splits.state import pinned_face
 from gamstats.threads import blas_for
 
@@ -48,40 +49,39 @@ class RegularizedEstimate(PenalizedEstimate):
 
     Attributes
     ----------
+    carried : the columns of a wide block. They are the face's last directions, after `basis`.
     face_gram : XᵀWX on the face.
-    shares : how the freedom of each direction of the face is shared among the columns.
+    shares : how the freedom of each direction of `basis` is shared among the columns.
     outcomes : one for each of the recipe's regularizers.
     undetermined : the columns whose coefficients could change without changing the objective.
     """
 
     basis: FloatArray
-    face_gram: FloatArray
+    carried: IntArray = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    face_gram: Symmetric
     shares: FloatArray
     outcomes: tuple[Outcome, ...]
     undetermined: BoolArray
 
     def to_columns(self, values: FloatArray) -> FloatArray:
-        return self.basis @ values
+        return off_face(self.basis, self.carried, values)
 
-    @cached_property
     def _influence(self) -> FloatArray:
-        return self.factor.solve(self.face_gram)
-
-    def _by_column(self, matrix: FloatArray) -> FloatArray:
-        """The diagonal of a matrix on the face, shared out among the model's columns."""
-        return self.shares @ matrix.diagonal()
+        return self.factor.solve(dense(self.face_gram))
 
     @cached_property
     def edf(self) -> FloatArray:
-        return self._by_column(self._influence)
+        return off_face(self.shares, self.carried, self._influence().diagonal())
 
     @cached_property
     def edf1(self) -> FloatArray:
-        return self._by_column(2 * self._influence - self._influence @ self._influence)
+        influence = self._influence()
+        squared = np.einsum("ij,ji->i", influence, influence)
+        return 2 * self.edf - off_face(self.shares, self.carried, squared)
 
     @cached_property
     def cov_frequentist(self) -> FloatArray:
-        return self.basis @ self.factor.solve(self._influence.T) @ self.basis.T
+        return self.to_columns(self.to_columns(self.factor.solve(self._influence().T)).T)
 
     def smoothness_correction(self, scale: float) -> FloatArray:
         """The first-order term alone."""
@@ -135,7 +135,7 @@ def estimate_regularized(
 
 def _estimate(turns: Alternation, rows: Rows, shifts: FloatArray) -> RegularizedEstimate:
     model, stack, problem, state = turns.model, turns.stack, turns.problem, turns.state
-    at = problem.linearize(pinned_face(stack, state).snapped(state.beta))
+    at = problem.linearize(pinned_face(problem, stack, state).snapped(state.beta))
     at = at if np.isfinite(at.deviance) else state.at
     freedom = Freedom.at(problem, stack, replace(state, at=at))
     beta, basis = unshifted(model.transform @ at.origin, shifts), model.transform @ freedom.basis
@@ -160,6 +160,7 @@ def _estimate(turns: Alternation, rows: Rows, shifts: FloatArray) -> Regularized
         gram=Problem(rows, turns.family).linearize(beta).gram,
         smoothness=replace(turns.smoothness, moves=unshifted(turns.smoothness.moves, shifts)),
         basis=unshifted(basis, shifts),
+        carried=model.coordinates.kept[freedom.carried],
         face_gram=freedom.gram,
         shares=_shares(model, freedom.basis),
         outcomes=tuple(Outcome(strength, pinned[span], path) for strength, span, path in outcomes),

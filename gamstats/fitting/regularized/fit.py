@@ -81,9 +81,8 @@ class RegularizedFit(AdditiveFit):
             return super().dispersion
         if self.estimate.df_residual < 1e-6:
             return np.nan
-        return Problem(self.rows, self.family).linearize(self.estimate.beta).squares / (
-            self.estimate.df_residual
-        )
+        squares = Problem(self.rows, self.family).linearize(self.estimate.beta).squares
+        return squares / self.estimate.df_residual
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -135,7 +134,7 @@ class RegularizedFit(AdditiveFit):
         model, _, rho, shifts = set_up(self.rows, *arguments)
         stack = replace(model.stack(), strengths=tuple(o.strength for o in estimate.outcomes))
         problem, control = model.problem(self.family, rho), Control(1e-5)
-        beta = np.linalg.lstsq(model.transform, unshifted(estimate.beta, -shifts), rcond=1e-300)[0]
+        beta = model.from_model(unshifted(estimate.beta, -shifts))
         start = solve_robust(problem, stack, State.cold(problem.linearize(beta), stack), control)
         numbers = with_progress(range(count), "Bootstrap", count)
         fits = (solve_robust(problem, stack, start, control, (seed, number)) for number in numbers)

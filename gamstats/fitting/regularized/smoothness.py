@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.families.family import Family
 from gamstats.families.gaussian import gaussian
 from gamstats.families.response import Response
@@ -56,20 +56,20 @@ def smoothness_on_face(
     A parameter on which the face does not depend keeps its value in `rho`.
     """
     pieces = [] if state is None else _pieces(model, stack, state)
-    basis, places = _whole_basis(model.original.n_columns, pieces)
+    places = _places(model.original.n_columns, pieces)
     rows, fitted = model.original, family
-    if not basis.size:
+    if not len(places):
         return unchosen(model, rho, smoothing), family
     if state is not None and isinstance(family, RobustFamily):
         rows, fitted = rows.mapped(_pseudo_data, family, model.transform @ state.beta), gaussian()
-    spans = _quadratic_spans(model, basis, places)
+    spans = _quadratic_spans(model, pieces, places)
     for piece in pieces:
         if piece.weights.any():
             fixed = SmoothPenalty(piece.weights, int(np.count_nonzero(piece.weights)), sp=1.0)
             spans.append((_place(piece.columns, places), [fixed]))
     rows = rows.mapped(_on_face, pieces) if pieces else rows
     estimate, fitted = estimate_penalized(rows, fitted, spans, settings, smoothing)
-    found = _in_model(model, estimate, basis, rho)
+    found = _in_model(model, estimate, pieces, rho)
     return found, family if isinstance(family, RobustFamily) else fitted
 
 
@@ -82,7 +82,6 @@ def unchosen(model: WorkingModel, rho: FloatArray, smoothing: Smoothing) -> Smoo
 
 def _pieces(model: WorkingModel, stack: Stack, state: State) -> list[_Piece]:
     v, beta = state.v, model.transform @ state.beta
-    curvatures = ((model.transform @ state.at.gram) * model.transform).sum(axis=1)
     pinned, weights, pieces = stack.pinned(v), stack.weights(v), []
     for first in sorted({each.columns.start for each in model.regularizers}):
         pairs = zip(model.regularizers, stack.spans, strict=True)
@@ -90,8 +89,9 @@ def _pieces(model: WorkingModel, stack: Stack, state: State) -> list[_Piece]:
         rows = np.concatenate([np.arange(span.start, span.stop) for _, span in own])
         matrix = np.concatenate([each.penalty.matrix for each, _ in own])
         columns, held = own[0][0].columns, pinned[rows]
-        near = beta[columns], curvatures[columns], state.at.deviance
-        face = face_of(matrix[held], v[rows][held], *near)
+        transform = model.transform[columns]
+        curvatures = (transform @ state.at.gram * transform).sum(axis=1)
+        face = face_of(matrix[held], v[rows][held], beta[columns], curvatures, state.at.deviance)
         basis = face.tamed_basis()
         root = (np.sqrt(weights[rows])[:, None] * matrix)[weights[rows] > 0] @ basis
         pieces.append(_Piece(columns, face.anchor, *_diagonalized(basis, root)))
@@ -109,33 +109,41 @@ def _diagonalized(basis: FloatArray, root: FloatArray) -> tuple[FloatArray, Floa
     return (basis / sizes) @ vectors.T, values**2
 
 
-def _whole_basis(p: int, pieces: Sequence[_Piece]) -> tuple[FloatArray, FloatArray]:
-    """The face's basis over all p columns, and for each of its own the column where it starts."""
-    parts, places, done, identity = [], [], 0, np.eye(p)
+def _places(p: int, pieces: Sequence[_Piece]) -> IntArray:
+    """For each direction of the face, the first of the model's columns that it can move."""
+    counts = np.ones(p, dtype=np.intp)
     for piece in pieces:
-        parts += [identity[:, done : piece.columns.start], identity[:, piece.columns] @ piece.basis]
-        places += [*range(done, piece.columns.start), *[piece.columns.start] * piece.basis.shape[1]]
-        done = piece.columns.stop
-    return np.hstack([*parts, identity[:, done:]]), np.array([*places, *range(done, p)], float)
+        counts[piece.columns] = 0
+        counts[piece.columns.start] = piece.basis.shape[1]
+    return np.repeat(np.arange(p), counts)
 
 
-def _place(columns: slice, places: FloatArray) -> slice:
+def _off_pieces(values: FloatArray, pieces: Sequence[_Piece]) -> FloatArray:
+    """From the face's directions to the model's columns, along the first axis."""
+    for piece in pieces:
+        start = piece.columns.start
+        before, own, after = np.split(values, [start, start + piece.basis.shape[1]])
+        values = np.concatenate([before, piece.basis @ own, after])
+    return values
+
+
+def _place(columns: slice, places: IntArray) -> slice:
     return slice(*np.searchsorted(places, [columns.start, columns.stop]).tolist())
 
 
 def _quadratic_spans(
-    model: WorkingModel, basis: FloatArray, places: FloatArray
+    model: WorkingModel, pieces: Sequence[_Piece], places: IntArray
 ) -> list[PenalizedSpan]:
     """The smooths' penalties on the face, each free one labelled by its parameter's number."""
     parameters, spans = model.parameters, list[PenalizedSpan]()
     settings = iter(zip(parameters.sharing, np.exp(parameters.fixed).tolist(), strict=True))
     for columns, penalties in model.spans:
         place, kept = _place(columns, places), []
-        own = basis[columns, place]
+        own = next((piece.basis for piece in pieces if piece.columns == columns), None)
         for penalty, (shares, fixed) in zip(penalties, settings, strict=False):
             name = str(int(shares.argmax())) if shares.any() else None
             penalty = replace(penalty, label=name or "", link=name, sp=None if name else fixed)
-            if own.shape[0] > own.shape[1]:
+            if own is not None and own.shape[0] > own.shape[1]:
                 matrix = own.T @ penalty.to_array() @ own
                 rank = np.count_nonzero(np.linalg.eigvalsh(matrix) > 1e-12 * penalty.one_norm())
                 penalty = replace(penalty, matrix=matrix, rank=min(int(rank), penalty.rank))
@@ -177,14 +185,12 @@ def _pseudo_data(chunk: Chunk, family: Family, beta: FloatArray) -> Chunk:
 
 
 def _in_model(
-    model: WorkingModel, estimate: PenalizedEstimate, basis: FloatArray, rho: FloatArray
+    model: WorkingModel, estimate: PenalizedEstimate, pieces: Sequence[_Piece], rho: FloatArray
 ) -> Smoothness:
     """The face's record, over all the model's parameters, with `moves` on the model's columns."""
     found, k = estimate.smoothness, len(rho)
-    chosen, extra = (
-        [int(label) for label in found.parameters.labels],
-        len(found.hessian) - len(found.rho),
-    )
+    chosen = [int(label) for label in found.parameters.labels]
+    extra = len(found.hessian) - len(found.rho)
     spread = np.eye(k + extra)[:, [*chosen, *range(k, k + extra)]]
     slopes = spread[: k + len(found.gradient) - len(chosen), : len(found.gradient)]
     rho = rho.copy()
@@ -195,6 +201,6 @@ def _in_model(
         rho=rho,
         gradient=slopes @ found.gradient,
         hessian=spread @ found.hessian @ spread.T,
-        moves=basis @ estimate.to_columns(found.moves) @ slopes.T,
+        moves=_off_pieces(estimate.to_columns(found.moves), pieces) @ slopes.T,
         unsettled=slopes @ found.unsettled > 0,
     )

@@ -83,7 +83,7 @@ def _strongest(problem: Problem, stack: Stack, index: int, state: State) -> floa
     at, span = state.at, stack.spans[index]
     if at.deviance <= _rounding(state):
         return math.inf
-    stiffness = stack.stiffness((at.gram + smoothing_matrix(problem)).diagonal())
+    stiffness = stack.stiffness(at.gram.diagonal() + smoothing_matrix(problem, stack).diagonal())
     return 1.001 * stack.penalties[index].ceiling(state.dual[span], stiffness[span]) or math.inf
 
 

@@ -42,6 +42,14 @@ class WorkingModel:
         quadratic = self.penalties.total(self.parameters.sp(rho)) if len(self.penalties) else None
         return Problem(self.rows, family, quadratic)
 
+    def from_model(self, beta: FloatArray) -> FloatArray:
+        """The working coefficients that `transform` takes to β."""
+        gamma = self.coordinates.rotate(beta)[self.coordinates.kept]
+        if self.coordinates.mixing is not None:
+            columns, matrix = self.coordinates.mixing
+            gamma[columns] = np.linalg.solve(matrix, gamma[columns])
+        return gamma
+
     def stack(self) -> Stack:
         """The splits. A strength that is yet to be chosen starts out infinite."""
         penalties = [r.penalty.transformed(self.transform[r.columns]) for r in self.regularizers]

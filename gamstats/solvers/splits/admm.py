@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.solvers.problem import History
 from gamstats.solvers.splits.polish import polish
-from gamstats.solvers.splits.split import Bowl, Split, damped_cholesky
+from gamstats.solvers.splits.split import Program, damped_cholesky
 
 # ADMM hands over at this share of the objective's size, or after this many iterations.
 _ROUGH = 1e-6
@@ -28,22 +28,29 @@ class Outcome:
     history: History
 
 
-def minimize(
-    bowl: Bowl, splits: Sequence[Split], beta: FloatArray, size: float, epsilon: float
-) -> Outcome:
-    """Iterate from β until both squared residuals are ε² of `size`, the scale of the deviance.
+class _Bout(NamedTuple):
+    """`residuals` holds each iteration's squared primal and dual residual."""
 
-    The splits are left holding their z and y. If a polish fails, ADMM resumes for longer.
+    beta: FloatArray
+    level: float
+    residuals: list[tuple[float, float]]
+    factorizations: int
+
+
+def minimize(program: Program, size: float, epsilon: float) -> Outcome:
+    """Iterate from the bowl's origin until both squared residuals are ε² of `size`.
+
+    That is the scale of the deviance. The splits are left holding their z and y. If a polish
+    fails, ADMM resumes for longer.
     """
-    gram = sum(split.gram() for split in splits) + np.zeros(bowl.hessian.shape)
     residuals: list[tuple[float, float]] = []
-    level, factorizations, newton_steps = 1.0, 0, 0
-    for bout in range(_MOST_BOUTS):
-        limits = (_ROUGH * 1e-3**bout * size, _BOUT * 20**bout)
-        beta, level, count = _iterate(bowl, splits, gram, beta, level, *limits, residuals)
-        polished = polish(bowl, splits, gram, beta, level, epsilon**2 * size)
-        beta, factorizations = polished.beta, factorizations + count
-        residuals += polished.residuals
+    beta, level, factorizations, newton_steps = program.bowl.origin, 1.0, 0, 0
+    for number in range(_MOST_BOUTS):
+        bout = _iterate(program, beta, level, _ROUGH * 1e-3**number * size, _BOUT * 20**number)
+        polished = polish(program, bout.beta, bout.level, epsilon**2 * size)
+        beta, level = polished.beta, bout.level
+        residuals += bout.residuals + polished.residuals
+        factorizations += bout.factorizations
         newton_steps += polished.steps
         if polished.converged:
             break
@@ -51,18 +58,10 @@ def minimize(
     return Outcome(beta, polished.converged, History(primal, dual, factorizations, newton_steps))
 
 
-def _iterate(
-    bowl: Bowl,
-    splits: Sequence[Split],
-    gram: FloatArray,
-    beta: FloatArray,
-    level: float,
-    limit: float,
-    most: int,
-    residuals: list[tuple[float, float]],
-) -> tuple[FloatArray, float, int]:
-    """ADMM proper. It gives β, the adapted level, and the number of factorisations."""
-    floor = 1e-12 * gram.diagonal()
+def _iterate(program: Program, beta: FloatArray, level: float, limit: float, most: int) -> _Bout:
+    """ADMM proper, with a level that follows the ratio of the residuals."""
+    bowl, splits, gram = program.bowl, program.splits, program.gram
+    floor, residuals = 1e-12 * gram.diagonal(), []
     factor, factorizations = damped_cholesky(bowl.hessian + level * gram, floor), 1
     sweeps = [split.sweep(beta, level) for split in splits]
     for iteration in range(1, most + 1):
@@ -79,4 +78,4 @@ def _iterate(
             level = min(max(level * ratio, _LEVELS[0]), _LEVELS[1])
             factor = damped_cholesky(bowl.hessian + level * gram, floor)
             factorizations += 1
-    return beta, level, factorizations
+    return _Bout(beta, level, residuals, factorizations)

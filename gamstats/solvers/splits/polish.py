@@ -10,12 +10,12 @@ Redundant rows, such as those of a graph's cycles, need no care.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from gamstats.arrays import FloatArray
-from gamstats.solvers.splits.split import Bowl, Split, damped_cholesky
+from gamstats.solvers.splits.split import Program, damped_cholesky
 
 _MOST_ROUNDS = 40
 _MOST_STEPS = 60
@@ -46,24 +46,18 @@ class _Round(NamedTuple):
     steps: int
 
 
-def polish(
-    bowl: Bowl,
-    splits: Sequence[Split],
-    gram: FloatArray,
-    beta: FloatArray,
-    level: float,
-    limit: float,
-) -> Polished:
-    """`gram` is the splits' AᵀρA, and `limit` what the squared residuals must fall to."""
-    residuals, steps, floor = [], 0, 1e-11 * (gram.diagonal() + bowl.hessian.diagonal())
+def polish(program: Program, beta: FloatArray, level: float, limit: float) -> Polished:
+    """`limit` is what the squared residuals must fall to."""
+    floor = 1e-11 * (program.gram.diagonal() + program.bowl.hessian.diagonal())
+    residuals, steps = [], 0
     for _ in range(_MOST_ROUNDS):
         level = min(level * _GROWTH, _STIFFEST)
-        found = _descend(bowl, splits, floor, beta, level, limit)
+        found = _descend(program, floor, beta, level, limit)
         beta, steps = found.beta, steps + found.steps
         residuals.append((found.primal, found.dual))
         if not math.isfinite(found.primal + found.dual) or steps > _MOST_STEPS_IN_ALL:
             break
-        for split in splits:
+        for split in program.splits:
             split.ascend()
         if max(found.primal, found.dual) <= found.limit:
             if level >= _CONVINCING or not found.primal:
@@ -75,34 +69,28 @@ def polish(
 
 
 def _descend(
-    bowl: Bowl,
-    splits: Sequence[Split],
-    floor: FloatArray,
-    beta: FloatArray,
-    level: float,
-    limit: float,
+    program: Program, floor: FloatArray, beta: FloatArray, level: float, limit: float
 ) -> _Round:
     """Newton's steps on the augmented Lagrangian, until the primal residual is the larger."""
+    bowl, splits = program.bowl, program.splits
     for step in range(_MOST_STEPS + 1):
         parts = [split.envelope(beta, level) for split in splits]
         descent = bowl.descent_at(beta) - sum(part.gradient for part in parts)
-        hessian = bowl.hessian + sum(part.hessian for part in parts)
+        hessian = sum((part.hessian for part in parts), bowl.hessian)
         direction = damped_cholesky(hessian, floor).solve(descent)
         primal, dual = level * sum(part.primal for part in parts), float(direction @ descent)
         sizes = level * sum(part.size for part in parts) + bowl.hessian.diagonal() @ beta**2
         reachable = limit + _ROUNDING * float(sizes)
         if step == _MOST_STEPS or not dual > 0 or (step and dual <= max(reachable, primal / 100)):
             break
-        beta = beta + _distance(_slopes(bowl, splits, direction, level), dual) * direction
+        beta = beta + _distance(_slopes(program, direction, level), dual) * direction
     return _Round(beta, primal, dual, reachable, step)
 
 
-def _slopes(
-    bowl: Bowl, splits: Sequence[Split], direction: FloatArray, level: float
-) -> Callable[[float], float]:
+def _slopes(program: Program, direction: FloatArray, level: float) -> Callable[[float], float]:
+    bend, splits = program.bowl.bend(direction), program.splits
     for split in splits:
         split.aim(direction)
-    bend = float(direction @ bowl.hessian @ direction)
     return lambda distance: distance * bend + sum(split.slope(distance, level) for split in splits)
 
 

@@ -14,7 +14,7 @@ from gamstats.solvers.problem import Control, Linearization, Problem
 from gamstats.solvers.scoring import scoring_step
 from gamstats.solvers.splits.admm import minimize
 from gamstats.solvers.splits.penalty_split import PenaltySplit
-from gamstats.solvers.splits.split import Bowl
+from gamstats.solvers.splits.split import Bowl, Program
 from gamstats.solvers.splits.stack import Stack
 from gamstats.solvers.splits.state import State, joined, smoothing_matrix
 from gamstats.solvers.start import feasible_start
@@ -35,21 +35,19 @@ def solve_smooth(
     share = 0.1 / math.sqrt(problem.rows.n_observed) if rough else control.epsilon / 100
     if rough and problem.family.least_squares:
         share = math.inf  # The model is exact. A second step would only mend its rounding.
-    smoothing, histories, failures = smoothing_matrix(problem), [], 0
+    smoothing, histories, failures = smoothing_matrix(problem, stack), [], 0
     # An objective is no yardstick at a point that breaks the constraints.
     feasible = state.converged and math.inf not in stack.strengths
     for _ in with_progress(range(control.maxit), "ADMM"):
         at, origin = state.at, state.beta
-        bowl = Bowl(at.gram + smoothing, problem.descent(at.score, origin), origin)
+        bowl = Bowl(smoothing + at.gram, problem.descent(at.score, origin), origin)
         split = PenaltySplit(stack, bowl.hessian.diagonal(), origin, state.dual)
         # At the family's start, which is near the response itself, the deviance is no guide.
         size = problem.size(at.squares if at.coefficients is None else at.deviance)
         size += 1e-11 * float(at.gram.diagonal() @ origin**2)
-        outcome = minimize(bowl, [split], origin, size, min(control.epsilon, 1e-7))
+        outcome = minimize(Program(bowl, [split]), size, min(control.epsilon, 1e-7))
         histories.append(outcome.history)
-        change = outcome.beta - origin
-        small = change @ bowl.hessian @ change <= share * size
-        done = at.coefficients is not None and bool(small)
+        done = at.coefficients is not None and bowl.bend(outcome.beta - origin) <= share * size
         aim = State(_moved(problem, at, outcome.beta), split.v, split.dual)
         moved = _toward(problem, stack, state, aim, feasible and not done)
         if moved is None:

@@ -12,7 +12,7 @@ from gamstats.solvers.splits.admm import minimize
 from gamstats.solvers.splits.penalty_split import PenaltySplit
 from gamstats.solvers.splits.row_split import RowSplit
 from gamstats.solvers.splits.smooth_loss import solve_smooth
-from gamstats.solvers.splits.split import Bowl, Split
+from gamstats.solvers.splits.split import Bowl, Program, Split
 from gamstats.solvers.splits.stack import Stack
 from gamstats.solvers.splits.state import State, smoothing_matrix
 from gamstats.solvers.start import feasible_start
@@ -57,11 +57,11 @@ def solve_robust(
     """A loss without a quadratic model is split off too. With a `seed`, a bootstrap replicate."""
     assert isinstance(problem.family, RobustFamily)
     beta = state.beta
-    bowl = Bowl(smoothing_matrix(problem), problem.descent(0 * beta, beta), beta)
+    bowl = Bowl(smoothing_matrix(problem, stack), problem.descent(0 * beta, beta), beta)
     rows = RowSplit(problem.rows, problem.family, beta, seed)
     curvatures = rows.gram().diagonal() + bowl.hessian.diagonal()
     penalties = PenaltySplit(stack, curvatures, beta, state.dual)
     splits: list[Split] = [rows, penalties] if stack.penalties else [rows]
-    outcome = minimize(bowl, splits, beta, rows.size, control.epsilon)
+    outcome = minimize(Program(bowl, splits), rows.size, control.epsilon)
     at = problem.linearize(outcome.beta)
     return State(at, penalties.v, penalties.dual, outcome.converged, outcome.history)

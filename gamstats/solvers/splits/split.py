@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
-from gamstats.matrix.cholesky import Cholesky, cholesky
+from gamstats.matrix.cholesky import Factorization, cholesky
+from gamstats.solvers.splits.arrow import Arrow, Symmetric
 
 RELAXATION = 1.6
 
@@ -61,19 +64,37 @@ class Split(Protocol):
 class Bowl:
     """A convex quadratic, given by its Hessian and by minus its gradient at `origin`."""
 
-    hessian: FloatArray
+    hessian: Symmetric
     descent: FloatArray
     origin: FloatArray
 
     def descent_at(self, beta: FloatArray) -> FloatArray:
         return self.descent - self.hessian @ (beta - self.origin)
 
+    def bend(self, direction: FloatArray) -> float:
+        return float(direction @ (self.hessian @ direction))
 
-def damped_cholesky(matrix: FloatArray, floor: FloatArray) -> Cholesky:
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """What is to be minimised: a quadratic plus any splits."""
+
+    bowl: Bowl
+    splits: Sequence[Split]
+
+    @cached_property
+    def gram(self) -> Symmetric:
+        """The splits' AᵀρA at level one."""
+        return sum((split.gram() for split in self.splits), 0.0 * self.bowl.hessian)
+
+
+def damped_cholesky(matrix: Symmetric, floor: FloatArray) -> Factorization:
     """A factor of a semi-definite matrix plus diag(`floor`), and as little more as will do."""
-    sizes = np.where(matrix.diagonal() + floor > 0, matrix.diagonal() + floor, 1.0)
+    sizes = matrix.diagonal() + floor
+    sizes = np.where(sizes > 0, sizes, 1.0)
     for damping in (0.0, 1e-15, 1e-13, 1e-10, 1e-6):
-        if factor := cholesky(matrix, floor + damping * sizes):
+        ridge = floor + damping * sizes
+        if factor := matrix.factor(ridge) if isinstance(matrix, Arrow) else cholesky(matrix, ridge):
             return factor
     raise GamstatsError(
         "The fit overflowed: the response, a term or a strength is too large for floating point. "

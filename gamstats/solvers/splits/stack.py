@@ -51,11 +51,8 @@ class Stack:
         return (part for part in parts if 0 < part[1] < math.inf)
 
     def _held(self) -> Iterator[slice]:
-        return (
-            s
-            for s, strength in zip(self.spans, self.strengths, strict=True)
-            if strength == math.inf
-        )
+        pairs = zip(self.spans, self.strengths, strict=True)
+        return (span for span, strength in pairs if strength == math.inf)
 
     def value(self, v: FloatArray) -> float:
         return sum(strength * penalty.value(v[span]) for penalty, strength, span in self._finite())
@@ -85,17 +82,23 @@ class Stack:
 
     def hessian(self, v: FloatArray, rho: FloatArray | None = None) -> FloatArray:
         """The Hessian in β of the Moreau envelope at `rho`, or without it of the smooth part."""
-        diagonal = np.zeros(len(v)) if rho is None else rho * self.pinned(v)
-        total: FloatArray | float = 0.0
-        for penalty, strength, span in self._finite():
-            step = np.zeros(len(v[span])) if rho is None else strength / rho[span]
-            if (bend := penalty.bend(v[span], step)) is None:
+        diagonal, coupled = np.zeros(len(v)) if rho is None else rho * self.pinned(v), []
+        for penalty, strength, part in zip(
+            self.penalties, self.strengths, self.operator.parts, strict=True
+        ):
+            if not 0 < strength < math.inf:
+                continue
+            step = np.zeros(len(v[part.rows])) if rho is None else strength / rho[part.rows]
+            if (bend := penalty.bend(v[part.rows], step)) is None:
                 continue
             if bend.ndim == 1:
-                diagonal[span] += strength * bend
+                diagonal[part.rows] += strength * bend
             else:
-                total = total + strength * (penalty.matrix.T @ bend @ penalty.matrix)
-        return self.operator.gram(diagonal) + total
+                coupled.append((part, strength * bend))
+        total = self.operator.gram(diagonal)
+        for part, bend in coupled:
+            total[part.columns, part.columns] += part.adjoint @ bend @ part.matrix
+        return total
 
     def stiffness(self, curvatures: FloatArray) -> FloatArray:
         """The curvature along each row of D of a loss with this diagonal Hessian."""

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gamstats.arrays import FloatArray
-from gamstats.solvers.problem import History, Linearization, Problem
+from gamstats.solvers.problem import History, Linearization, Problem, Quadratic
+from gamstats.solvers.splits.arrow import Arrow, Symmetric
 from gamstats.solvers.splits.face import Face, face_of
 from gamstats.solvers.splits.stack import Stack
 
@@ -32,17 +33,34 @@ class State:
         return self.at.origin
 
 
-def pinned_face(stack: Stack, state: State) -> Face:
+def wide_block(problem: Problem, stack: Stack) -> slice:
+    """The design's wide diagonal block, if the penalties leave it diagonal; or else no columns."""
+    block, quadratic = problem.rows.template.diagonal, problem.quadratic
+    if block is None or stack.matrix[:, block].any():
+        return slice(0, 0)
+    coupled = quadratic and quadratic.root is not None and quadratic.root[:, block].any()
+    return slice(0, 0) if coupled else block
+
+
+def pinned_face(problem: Problem, stack: Stack, state: State) -> Face:
+    """The face that `state` is on, but with any wide block held where it is."""
     pinned, at = stack.pinned(state.v), state.at
-    return face_of(
-        stack.matrix[pinned], state.v[pinned], state.beta, at.gram.diagonal(), at.deviance
-    )
+    border = np.delete(np.arange(len(state.beta)), wide_block(problem, stack))
+    rows, curvatures = stack.matrix[pinned][:, border], at.gram.diagonal()[border]
+    face = face_of(rows, state.v[pinned], state.beta[border], curvatures, at.deviance)
+    anchor, basis = state.beta.copy(), np.zeros((len(state.beta), len(face.free)))
+    anchor[border], basis[border] = face.anchor, face.basis
+    return Face(anchor, basis, border[face.free])
 
 
-def smoothing_matrix(problem: Problem) -> FloatArray:
-    """S, in full."""
-    identity = np.eye(problem.rows.n_columns)
-    return 0 * identity if problem.quadratic is None else problem.quadratic.times(identity)
+def smoothing_matrix(problem: Problem, stack: Stack) -> Symmetric:
+    """S. Beside a wide block it is an arrow, and so is its sum with any Gram matrix."""
+    p, block = problem.rows.n_columns, wide_block(problem, stack)
+    quadratic = problem.quadratic or Quadratic(np.zeros(p))
+    if not block.stop:
+        return quadratic.times(np.eye(p))
+    units = np.delete(np.arange(p), block) == np.arange(p)[:, None]
+    return Arrow(block, quadratic.diagonal[block], quadratic.times(1.0 * units).T)
 
 
 def joined(histories: Sequence[History]) -> History:
