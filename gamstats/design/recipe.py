@@ -114,6 +114,11 @@ class Recipe:
         names = [name for term in terms for name in term.column_names]
         return (INTERCEPT, *names) if self.intercept else tuple(names)
 
+    @property
+    def n_parametric(self) -> int:
+        """How many columns come before those of the `specials`."""
+        return int(self.specials[0].columns.start) if self.specials else len(self.column_names)
+
     @cached_property
     def assign(self) -> IntArray:
         """Each column's term, counted from 1 over `terms`, then `specials`; 0 is the intercept."""

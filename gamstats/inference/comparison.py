@@ -100,8 +100,7 @@ def _model_text(fit: Fit) -> str:
 
 
 def _parametric_tests(fit: Fit) -> pd.DataFrame:
-    specials, names = fit.recipe.specials, fit.recipe.column_names
-    own = slice(specials[0].columns.start if specials else len(names))
+    names, own = fit.recipe.column_names, slice(fit.recipe.n_parametric)
     errors = np.sqrt(fit.covariance.diagonal()[own]) * (math.nan if fit.selection else 1)
     return wald_frame(names[own], fit.estimate.coefficients[own], errors, reference_df(fit))
 

@@ -64,14 +64,14 @@ def requested_covariance(
     """The covariance that the options of `vcov` ask for."""
     if freq and unconditional:
         raise GamstatsError("unconditional=True corrects the Bayesian covariance. Leave out freq.")
+    checked_dispersion(dispersion)
     if freq and isinstance(fit, AdditiveFit):
         covariance = fit.frequentist_covariance
     elif dispersion is not None and not unconditional:
-        return fit.estimate.cov_unscaled * (checked_dispersion(dispersion) or 1.0)
+        return fit.estimate.cov_unscaled * dispersion
     else:
         covariance = own_covariance(fit, unconditional)
-    given = checked_dispersion(dispersion)
-    return covariance if given is None else covariance * (given / fit.dispersion)
+    return covariance if dispersion is None else covariance * (dispersion / fit.dispersion)
 
 
 def reference_df(fit: Fit) -> float:

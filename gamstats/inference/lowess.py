@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 from gamstats._kernels.local_lines import local_lines
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
+from gamstats.inference.randomness import checked_count
 
 
 def lowess(
@@ -59,8 +60,7 @@ def lowess_curve(
     """The corners of the curve, which is straight between them."""
     if not (isinstance(f, Real) and 0 < f < math.inf):
         raise GamstatsError(f"f must be a positive share of the points, such as 0.5, not {f!r}.")
-    if not (isinstance(iterations, Integral) and iterations >= 0):
-        raise GamstatsError(f"iter must be a whole number, 0 or more, not {iterations!r}.")
+    iterations = checked_count("iter", iterations, 0)
     order = np.argsort(x)
     x, y = x[order], y[order]
     corners = _corners(x, 0.01 * (x[-1] - x[0]) if delta is None else delta)

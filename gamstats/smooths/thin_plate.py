@@ -29,6 +29,8 @@ from gamstats.smooths.subsample import population_knots, sampled_points
 MAX_KNOTS = 2000
 _PENALISED_DEFAULT = (8, 27, 100)
 _CHUNK_CELLS = 2**15
+# For so few rows, plain sums are quicker than a sweep along the knots or a search for ties.
+_FEW_POINTS = 2
 _LOST_IN_ROUNDING = 1e-15
 
 
@@ -261,6 +263,8 @@ def _radial_sums(
     points: FloatArray, knots: FloatArray, weights: FloatArray, order: int
 ) -> FloatArray:
     d = knots.shape[1]
+    if len(points) <= _FEW_POINTS:
+        return _radial(points, knots, order) @ weights * _radial_constant(order, d)
     weights = np.ascontiguousarray(weights * _radial_constant(order, d))
     if d == 1:
         line = np.ascontiguousarray(knots[:, 0])

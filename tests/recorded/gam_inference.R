@@ -21,6 +21,9 @@ reports <- lapply(fits, function(fit) {
   )
 })
 small <- gam(Ozone ~ s(Wind), Gamma(link = "log"), air, method = "REML")
+uncentred <- gam(prestige ~ type + s(income, by = type, k = 4) + s(education, k = 5), data = na.omit(dataset("prestige")),
+                 sp = c(1, 1, 1, 0.1))
+band <- function(kind) plot(uncentred, n = 4, seWithMean = kind)[[4]]$se
 quietly <- function(x) { capture.output(value <- x); value }
 
 write_topic("gam_inference", c(reports, list(
@@ -34,5 +37,7 @@ write_topic("gam_inference", c(reports, list(
   pairwise = lapply(concurvity(fits$gcv, full = FALSE), labelled),
   k_check = labelled(k.check(fits$gcv)[, 1:3]),
   k_check_tensor = labelled(k.check(gam(prestige ~ te(income, education), data = dataset("prestige")))[, 1:3]),
+  with_mean = list(iterms = labelled(head(predict(uncentred, type = "iterms", se.fit = TRUE)$se.fit, 3)),
+                   overall = band(TRUE), parametric = band(2)),
   davies = lapply(c(5, 30, 38), function(q) list(q = q, p = psum.chisq(q, c(1, 1, 1.2, 0.3))))
 )))

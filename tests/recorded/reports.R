@@ -34,7 +34,7 @@ case <- function(name, data, model, texts = NULL, numbers = NULL, traces = NULL,
 }
 
 case("weighted and aliased", "mtcars", lm(mpg ~ wt + factor(cyl) + I(2 * wt), data = d, weights = 1 / disp),
-  alist(m, summary(m, correlation = TRUE), anova(m), drop1(m, test = "Chisq"), Anova(m),
+  alist(m, summary(m, correlation = TRUE), anova(m), drop1(m, test = "Chisq"), Anova(m), coeftest(m),
         drop1(m, test = "F", scale = 0.02), add1(m, ~ . + hp + wt:factor(cyl), test = "F"),
         anova(m, update(m, . ~ wt), test = "Cp")),
   alist(confint(m, level = 0.8), vcov(m), residuals(m, type = "pearson"), residuals(m, type = "partial"),

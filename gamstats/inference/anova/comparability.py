@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, warn
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.inference.anova.statistics import unexplained
@@ -69,6 +71,31 @@ def refuse_incomparable(fits: Sequence[Fit]) -> None:
             f"The deviances of different families ({', '.join(names)}) cannot be compared. "
             "Use AIC, or fit all with one family."
         )
+
+
+def refuse_unlike_deviances(fits: Sequence[Fit]) -> None:
+    """Families of one kind still measure deviance differently if a variance function or θ does."""
+    first = fits[0].sampled()[0]
+    own = first.family.deviances(first.response, first.eta)
+    for number, fit in enumerate(fits[1:], 2):
+        other = replace(fit.family, link=first.family.link).deviances(first.response, first.eta)
+        if not np.allclose(own, other, rtol=1e-9, atol=0):
+            raise GamstatsError(
+                f"The families of models 1 and {number} differ in their variance function or a "
+                "parameter, so their deviances cannot be compared. Fit all with one family."
+            )
+
+
+def warn_unless_nested(fits: Sequence[Fit]) -> None:
+    """Of each fit and the next, in either order."""
+    for number, pair in enumerate(pairwise(fits), 1):
+        small, large = sorted(pair, key=lambda fit: fit.estimate.model_df)
+        # With smooths, the model of fewer terms can have the more degrees of freedom.
+        if not (is_nested(small, large) or (large.recipe.specials and is_nested(large, small))):
+            warn(
+                f"Models {number} and {number + 1} are not nested, so the test between them is "
+                "not valid. Compare them by AIC."
+            )
 
 
 def is_nested(small: Fit, large: Fit) -> bool:

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from gamstats.errors import GamstatsError, warn
+from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.columns import falls, read_test
-from gamstats.inference.anova.comparability import is_nested, refuse_incomparable
+from gamstats.inference.anova.comparability import refuse_incomparable, warn_unless_nested
 from gamstats.inference.distributions import chisq_p
 from gamstats.inference.fit_kinds import any_fit
 from gamstats.tables.layouts import frame_table
@@ -35,19 +34,14 @@ def likelihood_ratio_table(
     fits: Sequence[Fit], test: str | None, dispersion: float | None
 ) -> TableReport:
     """The fits go from smallest to largest. Their deviances, at different θ, do not compare."""
-    if read_test(test, "Cp") not in (None, "Chisq", "LRT") or dispersion is not None:
+    if read_test(test, "Cp") not in (None, "Chisq") or dispersion is not None:
         raise GamstatsError(
             f"Fits of the {fits[0].family.name} family are compared by their likelihoods alone. "
             "Leave out test= and dispersion=."
         )
     refuse_incomparable([any_fit(fit, "anova") for fit in fits])
     fits = sorted(fits, key=lambda fit: fit.likelihood_df)
-    for number, (small, large) in enumerate(pairwise(fits), 1):
-        if not is_nested(small, large):
-            warn(
-                f"Models {number} and {number + 1} are not nested, so the test between them is "
-                "not valid. Compare them by AIC."
-            )
+    warn_unless_nested(fits)
     twice = np.array([2 * fit.log_likelihood for fit in fits])
     df = -falls(np.array([fit.likelihood_df for fit in fits], dtype=np.float64))
     table = pd.DataFrame([fit.family.parameters for fit in fits], range(1, len(fits) + 1))

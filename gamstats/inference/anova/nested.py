@@ -9,10 +9,14 @@ import numpy as np
 import pandas as pd
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import GamstatsError, warn
+from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.columns import Scale, deviance_columns, falls, read_test
-from gamstats.inference.anova.comparability import is_nested, refuse_incomparable
+from gamstats.inference.anova.comparability import (
+    refuse_incomparable,
+    refuse_unlike_deviances,
+    warn_unless_nested,
+)
 from gamstats.inference.anova.statistics import score_statistic, wald_distance, warn_if_bias_reduced
 from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.reading.heading import formula_text
@@ -44,7 +48,9 @@ def nested_deviance_table(
     """R's `anova` of several GLMs. GAMs bring degrees of freedom and deviances of their own."""
     test = read_test(test, "Cp")
     df_residual, deviances = _checked(fits, residual_dfs)
-    if own_deviances is not None:
+    if own_deviances is None:
+        refuse_unlike_deviances(fits)
+    else:
         deviances = np.array(own_deviances, float)
     largest = fits[int(df_residual.argmin())]
     warn_if_bias_reduced(max(fits, key=lambda fit: fit.settings.firth), test)
@@ -66,13 +72,7 @@ def _checked(
 ) -> tuple[FloatArray, FloatArray]:
     """The residual degrees of freedom and deviances of fits that may be compared."""
     refuse_incomparable([regular_fit(fit, "anova") for fit in fits])
-    for number, (first, second) in enumerate(pairwise(fits), 1):
-        small, large = sorted((first, second), key=lambda fit: fit.estimate.model_df)
-        if not (is_nested(small, large) or (large.recipe.specials and is_nested(large, small))):
-            warn(
-                f"Models {number} and {number + 1} are not nested, so the test between them is "
-                "not valid. Compare them by AIC."
-            )
+    warn_unless_nested(fits)
     if residual_dfs is None:
         residual_dfs = [fit.estimate.df_residual for fit in fits]
     return np.array(residual_dfs, float), np.array([fit.estimate.deviance for fit in fits])

@@ -12,10 +12,10 @@ from gamstats.errors import one_of
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.covariance import own_covariance
 from gamstats.inference.distributions import checked_level, critical_t
-from gamstats.inference.gam.smooth_tests import matrix_root
 from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.matrix.blocks import Block
 from gamstats.matrix.design import Design
+from gamstats.matrix.roots import matrix_root
 
 _DRAW_CELLS = 2**21
 

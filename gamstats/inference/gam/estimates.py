@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.bands import Bands
 from gamstats.inference.gam.grid import covariate_range, points_for, stacked, tidy
 from gamstats.inference.gam.selection import additive_part, selected, with_smooths
+from gamstats.inference.prediction.terms import mean_of_others
 from gamstats.inference.randomness import Seed
 from gamstats.matrix.blocks import Block, Dense
 
@@ -174,10 +176,14 @@ def _results(bands: Bands, smooth: Smooth, block: Block, name: str) -> dict[str,
 def _with_mean(
     fit: AdditiveFit, bands: Bands, smooth: Smooth, block: Block, estimate: FloatArray
 ) -> dict[str, FloatArray]:
-    """The band of the smooth plus the mean of the parametric part, moved back onto the smooth."""
-    count = fit.recipe.specials[0].columns.start
-    means = fit.column_means[:count]
-    blocks = [Dense(np.tile(means, (block.n_rows, 1))), block] if count else [block]
-    results = bands.around(blocks, np.r_[:count, smooth.columns], "estimate")
+    """The band of the smooth plus the mean of the other terms, moved back onto the smooth."""
+    means = mean_of_others(fit, smooth.columns)
+    # The mean is one more coefficient, whose column is all ones.
+    change = np.vstack([means, np.eye(smooth.n_columns, len(means), smooth.columns.start)])
+    merged = replace(
+        bands, beta=change @ bands.beta, covariance=change @ bands.covariance @ change.T
+    )
+    blocks = [Dense(np.ones(block.n_rows)), block]
+    results = merged.around(blocks, np.arange(len(change)), "estimate")
     shift = estimate - results["estimate"]
     return {name: values + shift * (name != "se") for name, values in results.items()}

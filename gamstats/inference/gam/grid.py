@@ -29,6 +29,8 @@ def covariate_range(fit: AdditiveFit, name: str) -> tuple[float, float]:
 def points_for(fit: AdditiveFit, smooth: Smooth, data: Any, n: int | None) -> dict[str, Variable]:
     """The smooth's covariates in `data`, or else on a grid whose first axis varies fastest."""
     if data is not None:
+        if n is not None:
+            raise GamstatsError("n sets the size of a grid, which data replaces. Give only one.")
         return {name: _given(fit, name, data) for name in smooth.variables}
     count = (
         _DEFAULT_POINTS[min(len(smooth.continuous), 3) - 1] if n is None else checked_count("n", n)

@@ -13,9 +13,9 @@ from gamstats.families.response import Response
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.covariance import own_covariance
 from gamstats.inference.gam.selection import require_gam
-from gamstats.inference.gam.smooth_tests import matrix_root
 from gamstats.inference.prediction.rows import TargetRows
 from gamstats.inference.randomness import Seed, checked_count, generator
+from gamstats.matrix.roots import matrix_root
 
 _KINDS = ("response", "fitted", "link", "coefficients")
 
@@ -76,8 +76,7 @@ def posterior_samples(
         values = np.column_stack([fit.family.mean(column) for column in values.T])
     elif kind == "response":
         values = _observations(fit, _exposure(rows, weights, len(values)), values, rng)
-    complete = getattr(rows.source, "complete", None)
-    return _long("row", rows.source.index[slice(None) if complete is None else complete], values)
+    return _long("row", rows.labels, values)
 
 
 def _exposure(rows: TargetRows, weights: Any, count: int) -> Response:

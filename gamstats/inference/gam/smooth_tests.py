@@ -6,11 +6,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, qr
+from scipy.linalg import qr
 
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.inference.distributions import f_p
 from gamstats.inference.gam.davies import mixture_tail
+from gamstats.matrix.roots import matrix_root
 
 _EPSILON = float(np.finfo(float).eps)
 
@@ -24,18 +25,6 @@ class SmoothTest(NamedTuple):
 
 
 UNTESTED = SmoothTest(math.nan, math.nan, math.nan)
-
-
-def matrix_root(matrix: FloatArray) -> FloatArray:
-    """A square R with RᵀR equal to a positive semi-definite matrix, however that is scaled."""
-    sizes = np.sqrt(np.diag(matrix).clip(0))
-    inverse = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
-    unit = matrix * np.outer(inverse, inverse)
-    np.fill_diagonal(unit, sizes > 0)
-    root, pivots, rank, _ = lapack.dpstrf(unit, overwrite_a=True)
-    root = np.triu(root)
-    root[rank:] = 0.0
-    return np.asarray(root[:, np.argsort(pivots)] * sizes)
 
 
 def wald_test(
@@ -83,29 +72,43 @@ def variance_component_test(
     The matrices are the whole model's: `unscaled` is (XᵀWX + S)⁻¹, `gram` XᵀWX and `penalty` S.
     `random` marks the other random effects, which add to the variance of the data.
     """
-    if random.any():
-        across = gram[random]
-        gram = gram + across.T @ _solved(penalty[np.ix_(random, random)], across)
-    tested = np.zeros(len(coef), dtype=bool)
+    estimable, tested = np.diag(unscaled) > 0, np.zeros(len(coef), dtype=bool)
     tested[columns] = True
-    estimable = np.diag(unscaled) > 0
-    others, tested = (
-        np.flatnonzero(estimable & ~tested & ~random),
-        np.flatnonzero(tested & estimable),
-    )
-    if not len(tested):
+    others, own = np.flatnonzero(estimable & ~tested & ~random), np.flatnonzero(tested & estimable)
+    if not len(own):
         return UNTESTED
-    order = np.ix_(*[np.concatenate((others, tested))] * 2)
-    stacked = np.vstack((matrix_root(gram[order]), matrix_root(penalty[order])))
-    root = qr(stacked, mode="r")[0][len(others) : stacked.shape[1], len(others) :]
-    statistic = float(np.sum((root @ coef[tested]) ** 2) / scale)
-    influence = root @ unscaled[tested]
-    weights = np.linalg.eigvalsh(influence @ gram @ influence.T)
+    # The other random effects add acrossᵀ·spread to `gram`, which is too large to form whole.
+    across = gram[random]
+    spread = _solved(penalty[np.ix_(random, random)], across)
+    order = np.concatenate((others, own))
+    variance = gram[np.ix_(order, order)]
+    if random.any():
+        variance += across[:, order].T @ spread[:, order]
+    precision = _given_first(variance, penalty[np.ix_(others, others)]) + penalty[np.ix_(own, own)]
+    statistic = float(coef[own] @ precision @ coef[own] / scale)
+    influence = matrix_root(precision) @ unscaled[own]
+    carried = influence @ gram
+    if random.any():
+        carried += (influence @ across.T) @ spread
+    weights = np.linalg.eigvalsh(carried @ influence.T)
     weights = weights[weights > weights[-1] * _EPSILON**0.8]
     if not len(weights):
         return UNTESTED
     p_value = float(np.clip(_tail(statistic, weights, df_residual), 0, 1))
     return SmoothTest(statistic, len(weights), p_value)
+
+
+def _given_first(gram: FloatArray, penalty: FloatArray) -> FloatArray:
+    """The later columns' block of `gram`, less what the first explain under their `penalty`.
+
+    Roots are stacked, because a sum would lose the data beside a large penalty.
+    """
+    if not (count := len(penalty)):
+        return gram
+    root = matrix_root(gram)
+    span = qr(np.vstack((root[:, :count], matrix_root(penalty))), mode="economic")[0]
+    explained = span[: len(root)].T @ root[:, count:]
+    return np.asarray(gram[count:, count:] - explained.T @ explained)
 
 
 def _solved(precision: FloatArray, right: FloatArray) -> FloatArray:

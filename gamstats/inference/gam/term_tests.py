@@ -35,7 +35,7 @@ class TermTests:
 
     def coefficients(self, covariance: FloatArray) -> pd.DataFrame:
         recipe = self.fit.recipe
-        own = slice(recipe.specials[0].columns.start if recipe.specials else None)
+        own = slice(recipe.n_parametric)
         estimates, errors = self.fit.estimate.coefficients[own], np.sqrt(np.diag(covariance)[own])
         return wald_frame(recipe.column_names[own], estimates, errors, self.df)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError, listed
 from gamstats.fitting.fit import Fit
 from gamstats.inference.hypotheses.equations import read_equation, write_combination
@@ -37,7 +37,7 @@ class Combinations:
             equations = [read_equation(text, names) for text in texts]
             matrix = np.array([weights for weights, _ in equations]).reshape(-1, len(names))
             constants = np.array([constant for _, constant in equations])
-            if rhs is not None and any("=" in text for text in texts) and constants.any():
+            if rhs is not None and any("=" in text for text in texts):
                 raise GamstatsError("The equations have right sides of their own. Leave out rhs.")
         else:
             matrix = _matrix(given, names)
@@ -63,14 +63,25 @@ class Combinations:
 
     def estimates(self, fit: Fit) -> FloatArray:
         """Cβ − d, provided that the data determine it."""
-        if fit.estimate.rank < self.matrix.shape[1]:
-            moved = np.abs(self.matrix @ fit.null_directions).max(axis=1)
-            if (lost := moved > 1e-7 * np.abs(self.matrix).max(axis=1)).any():
-                raise GamstatsError(
-                    f"{listed(np.array(self.labels)[lost])} cannot be estimated, because the model "
-                    "has aliased coefficients. Drop the redundant terms, or merge the empty cells."
-                )
+        if (lost := self._undetermined(fit)).any():
+            raise GamstatsError(
+                f"{listed(np.array(self.labels)[lost])} cannot be estimated, because the model "
+                "has aliased coefficients. Drop the redundant terms, or merge the empty cells."
+            )
         return self.matrix @ fit.estimate.beta - self.rhs
+
+    def _undetermined(self, fit: Fit) -> BoolArray:
+        """The rows that move with a change of coefficients which the data cannot see.
+
+        Rounding is judged in standard errors, so that the columns' units do not matter.
+        """
+        if fit.estimate.rank == self.matrix.shape[1]:
+            return np.zeros(len(self.matrix), dtype=np.bool_)
+        directions, kept = fit.null_directions, fit.estimate.kept
+        errors = np.sqrt(fit.estimate.cov_unscaled.diagonal()[kept])
+        sizes = np.abs(directions[kept] / errors[:, None]).max(axis=0, initial=0)
+        rounding = 1e-7 * np.outer(np.abs(self.matrix[:, kept]) @ errors, sizes)
+        return np.asarray((np.abs(self.matrix @ directions) > rounding).any(axis=1))
 
 
 def _matrix(given: Any, names: Sequence[str]) -> FloatArray:

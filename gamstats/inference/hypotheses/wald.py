@@ -27,11 +27,8 @@ from gamstats.tables.table import Table
 def hypothesis_table(fit: Fit, rows: Combinations, test: str | None, vcov: Any) -> AnovaReport:
     is_linear = isinstance(fit, LinearFit)
     test = one_of("test", test or ("F" if is_linear else "Chisq"), ("F", "Chisq"))
-    statistic, df, df_residual = (
-        _statistic(fit, rows, vcov),
-        len(rows.rhs),
-        fit.estimate.df_residual,
-    )
+    statistic = _statistic(fit, rows, vcov)
+    df, df_residual = len(rows.rhs), fit.estimate.df_residual
     columns = {"Res.Df": [float(df_residual + df), df_residual]}
     if is_linear and vcov is None:
         squares, deviance = statistic * fit.dispersion, fit.estimate.deviance
@@ -87,4 +84,7 @@ def coefficient_tests(fit: Fit, vcov: Any, df: float | None) -> CoefficientTests
     errors = np.sqrt(chosen_covariance(fit, vcov).diagonal())
     frame = wald_frame(fit.recipe.column_names, fit.estimate.coefficients, errors, df)
     heading = ("", f"{'z' if math.isinf(df) else 't'} test of coefficients:", "")
-    return CoefficientTests(frame.iloc[fit.estimate.kept], heading, ("",))
+    # As in lmtest, aliased coefficients show as NA, but a sandwich has no rows for them.
+    return CoefficientTests(
+        frame if vcov is None else frame.iloc[fit.estimate.kept], heading, ("",)
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,12 +70,7 @@ def _profiled(fit: Fit, weights: FloatArray, cutoff: float) -> FloatArray:
     change[pivot, pivot] = 1 / weights[pivot]
     design = fit.design.select(kept).recombined(np.arange(len(kept)), change)
     estimate = fit.refit(design=design, check_separation=True)
-    recast = Fit(
-        fit.call,
-        replace(fit.model, design=design),
-        fit.family,
-        fit.response,
-        fit.settings,
-        estimate,
-    )
+    recast = replace(fit, model=replace(fit.model, design=design), estimate=estimate)
+    # A refit that holds its family's parameters estimates the dispersion in another way.
+    cutoff *= math.sqrt(fit.dispersion / (recast.dispersion or math.nan))
     return np.asarray(profile_limits(recast, [pivot], cutoff)[0])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from gamstats.inference.covariance import chosen_covariance, reference_df
 from gamstats.inference.distributions import checked_level, critical_radius
 from gamstats.inference.hypotheses.combinations import Combinations
 from gamstats.inference.intervals.coefficients import picked_columns, warn_of_remarks
+from gamstats.inference.randomness import checked_count
 from gamstats.matrix.cholesky import cholesky
 from gamstats.tables.numbers import format_percents
 from gamstats.tables.report import TableReport
@@ -31,8 +31,7 @@ def ellipse_points(
     columns = [first, first + 1][: len(names)] if which is None else picked_columns(which, names)
     if len(set(columns)) != 2 or len(columns) != 2:
         raise GamstatsError("An ellipse is for two different coefficients. Name two in which_coef.")
-    if not isinstance(segments, Integral) or segments < 3:
-        raise GamstatsError(f"segments must be a whole number of at least 3, not {segments!r}.")
+    segments = checked_count("segments", segments, 3)
     labels, picker = [names[j] for j in columns], np.zeros((2, len(names)))
     picker[[0, 1], columns] = 1
     centre = Combinations(picker, np.zeros(2), labels).estimates(fit)
@@ -44,7 +43,7 @@ def ellipse_points(
     warn_of_remarks(fit)
     dimension = fit.estimate.rank if scheffe else 2
     radius = critical_radius(checked_level(level), dimension, reference_df(fit))
-    angles = np.linspace(0, 2 * math.pi, int(segments) + 1)
+    angles = np.linspace(0, 2 * math.pi, segments + 1)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])
     points = pd.DataFrame(centre + radius * circle @ factor.upper, columns=labels)
     points.attrs["centre"] = tuple(centre.tolist())

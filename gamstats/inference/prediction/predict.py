@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -16,14 +15,18 @@ from gamstats.arrays import FloatArray
 from gamstats.design.frame import OFFSET
 from gamstats.design.recipe import INTERCEPT
 from gamstats.design.table import is_dask_frame
-from gamstats.design.variables import Numeric
-from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.errors import GamstatsError, warn
 from gamstats.fitting.fit import Fit
-from gamstats.inference.covariance import checked_dispersion, own_covariance, reference_df
+from gamstats.inference.covariance import (
+    reference_df,
+    requested_covariance,
+)
 from gamstats.inference.intervals.multiples import Simultaneity
 from gamstats.inference.prediction.lazy import predict_lazily
 from gamstats.inference.prediction.new_responses import response_limits
+from gamstats.inference.prediction.new_weights import new_weights
 from gamstats.inference.prediction.parameters import share_of_parameters
+from gamstats.inference.prediction.request import Request
 from gamstats.inference.prediction.result import Prediction
 from gamstats.inference.prediction.rows import TargetRows
 from gamstats.inference.prediction.terms import (
@@ -33,60 +36,9 @@ from gamstats.inference.prediction.terms import (
     term_spans,
     term_variances,
 )
-from gamstats.inference.randomness import Seed
 from gamstats.matrix.design import Design
 
 Predicted: TypeAlias = pd.Series | pd.DataFrame | Prediction
-_TYPES = ("link", "response", "terms", "iterms", "lpmatrix")
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """The options of `predict`, as its docstring describes them."""
-
-    type: str = "link"
-    se_fit: bool = False
-    interval: str = "none"
-    level: float = 0.95
-    adjust: str = "none"
-    terms: Any = None
-    exclude: Any = None
-    unconditional: bool = False
-    dispersion: float | None = None
-    scale: float | None = None
-    df: float | None = None
-    weights: Any = None
-    pred_var: Any = None
-    offset: Any = None
-    seed: Seed = None
-    B: int | None = None
-    small_sample: bool = True
-
-    def __post_init__(self) -> None:
-        kinds = ("none", "confidence", "prediction")
-        object.__setattr__(self, "type", one_of("type", self.type, _TYPES))
-        object.__setattr__(self, "interval", one_of("interval", self.interval or "none", kinds))
-        checked_dispersion(self.dispersion)
-        if self.scale is not None:
-            if self.dispersion is not None:
-                raise GamstatsError("Give only one of scale and dispersion, which is its square.")
-            checked_dispersion(self.scale, "scale")
-            object.__setattr__(self, "dispersion", self.scale**2)
-        if self.df is not None and (self.dispersion is None or not self.df > 0):
-            raise GamstatsError("df must be positive, and goes with a given scale or dispersion.")
-        if self.interval != "none" and self.type == "lpmatrix":
-            raise GamstatsError("type='lpmatrix' has no intervals. Leave out interval.")
-        if self.interval == "prediction" and self.type in ("terms", "iterms"):
-            raise GamstatsError("A term is not a new response. Use interval='confidence'.")
-        if self.interval != "prediction" and not (self.weights is None and self.pred_var is None):
-            raise GamstatsError("weights and pred_var are used only with interval='prediction'.")
-        drawn = self.seed is not None or self.B is not None or not self.small_sample
-        if self.interval != "prediction" and drawn:
-            raise GamstatsError(
-                "seed, B and small_sample are used only with interval='prediction'."
-            )
-        if self.interval == "none" and self.adjust != "none":
-            raise GamstatsError("adjust widens intervals. Add interval='confidence'.")
 
 
 def predict_from(fit: Fit, newdata: Any, request: Request) -> Predicted:
@@ -152,11 +104,11 @@ def _by_term(fit: Fit, rows: TargetRows, spans: dict[str, slice], request: Reque
 def _by_row(fit: Fit, rows: TargetRows, mask: FloatArray | None, request: Request) -> Predicted:
     beta = fit.estimate.beta if mask is None else fit.estimate.beta * mask
     offset = 0.0 if rows.offset is None else rows.offset
-    if request.type == "response" and fit.family.categories:
+    by_category = request.type == "response" and fit.family.categories
+    if by_category or (not request.se_fit and request.interval == "none"):
         eta = rows.mapped(lambda design: design.matvec(beta)) + offset
-        return _by_category(fit, rows, eta, mask, request)
-    if not request.se_fit and request.interval == "none":
-        eta = rows.mapped(lambda design: design.matvec(beta)) + offset
+        if by_category:
+            return _by_category(fit, rows, eta, mask, request)
         return rows.source.series(_on_scale(fit, eta, request))
 
     variances_of = _variances(fit, mask, request)
@@ -217,11 +169,7 @@ def _on_scale(fit: Fit, eta: FloatArray, request: Request) -> FloatArray:
 
 
 def _covariance(fit: Fit, request: Request) -> FloatArray:
-    covariance = own_covariance(fit, request.unconditional)
-    if request.dispersion is None:
-        return covariance
-    unscaled = covariance / fit.dispersion if request.unconditional else fit.estimate.cov_unscaled
-    return unscaled * request.dispersion
+    return requested_covariance(fit, request.unconditional, False, request.dispersion)
 
 
 def _variances(
@@ -268,7 +216,7 @@ def _drawn_limits(fit: Fit, rows: TargetRows, eta: FloatArray, request: Request)
             f"pred_var, adjust and unconditional need normal errors, not the {fit.family.name} "
             "family's. Use weights or dispersion for the spread, and level for several rows."
         )
-    weights = np.broadcast_to(_new_weights(fit, rows, request), len(eta))
+    weights = np.broadcast_to(new_weights(rows, request.weights), len(eta))
     draws = 1000 if request.B is None else request.B
     options = request.level, request.seed, draws, request.small_sample, request.dispersion
     return response_limits(fit, eta, weights, *options)
@@ -278,37 +226,7 @@ def _response_variances(fit: Fit, rows: TargetRows, request: Request) -> FloatAr
     if request.pred_var is not None:
         return rows.positive_values(request.pred_var, "pred_var")
     with np.errstate(divide="ignore"):
-        return np.divide(request.dispersion or fit.dispersion, _new_weights(fit, rows, request))
-
-
-def _new_weights(fit: Fit, rows: TargetRows, request: Request) -> FloatArray | float:
-    """For a binomial response these are the numbers of trials."""
-    if request.weights is not None:
-        return rows.positive_values(request.weights, "weights")
-    if rows.newdata is None:
-        return fit.response.weights
-    if fit.response.trials is not None and (fit.response.weights > 1).any():
-        return _new_trials(fit, rows)
-    if fit.model.weights is not None:
-        warn("The fit is weighted, but the new rows are given weight 1. Pass their weights=.")
-    return 1.0
-
-
-def _new_trials(fit: Fit, rows: TargetRows) -> FloatArray | float:
-    """Those that the new rows state in the way that the data did; failing that, one."""
-    given, label = fit.call.arguments.get("weights"), str(fit.recipe.response_label)
-    with suppress(GamstatsError):
-        if isinstance(given, str):
-            return rows.positive_values(given, "weights")
-        if given is None and isinstance(
-            counts := fit.recipe.evaluate(label, rows.newdata), Numeric
-        ):
-            complete = getattr(rows.source, "complete", None)
-            trials = counts.values.sum(axis=1)[slice(None) if complete is None else complete]
-            if not np.isnan(trials).any():
-                return np.asarray(trials)
-    warn("The new rows are each given one trial. Pass their numbers of trials as weights=.")
-    return 1.0
+        return np.divide(request.dispersion or fit.dispersion, new_weights(rows, request.weights))
 
 
 def _df(fit: Fit, request: Request) -> float:

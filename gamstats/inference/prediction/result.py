@@ -37,7 +37,14 @@ class Prediction(Report):
         fit = self.fit.to_frame("fit") if isinstance(self.fit, pd.Series) else self.fit
         if isinstance(self.se_fit, pd.Series):
             return fit.assign(se_fit=self.se_fit.to_numpy())
-        return fit.assign(**{f"se_fit {k}": se.to_numpy() for k, se in self.se_fit.items()})
+        tables = {"se_fit": self.se_fit, "lwr": self.lwr, "upr": self.upr}
+        more = {
+            f"{name} {label}": column.to_numpy()
+            for name, table in tables.items()
+            if table is not None
+            for label, column in table.items()
+        }
+        return fit.assign(**more)
 
     def describe(self) -> list[Part]:
         frame = self.to_frame()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import BoolArray, FloatArray
 from gamstats.design.frame import OFFSET, ModelFrame
 from gamstats.design.learning import Learner
 from gamstats.design.recipe import NewRows, summed_offset
@@ -44,6 +44,16 @@ class TargetRows:
         labels = (*fit.recipe.formula.terms.offsets, OFFSET)
         return cls(fit, None, frame, summed_offset(variables, labels))
 
+    @property
+    def kept(self) -> BoolArray | slice:
+        """Picks these rows from all that were given."""
+        complete = self.source.complete if isinstance(self.source, NewRows) else None
+        return slice(None) if complete is None else complete
+
+    @property
+    def labels(self) -> pd.Index:
+        return self.source.index[self.kept]
+
     def mapped(self, function: Callable[[Design], FloatArray]) -> FloatArray:
         """The function's results for each chunk of the design, stacked."""
         designs: Iterable[Design] = (
@@ -71,8 +81,7 @@ class TargetRows:
         """An argument given as a number, an array or an expression, on these rows."""
         if isinstance(self.source, NewRows):
             variable = per_row(given, argument, Learner(as_table(self.newdata, "newdata"), {}))[1]
-            values = number_vector(variable, argument)
-            values = values if self.source.complete is None else values[self.source.complete]
+            values = number_vector(variable, argument)[self.kept]
         else:
             values = number_vector(self.source.evaluate(given, argument), argument)
         if (values < 0).any():
@@ -87,8 +96,7 @@ class TargetRows:
         directions = self.fit.null_directions
         broken = self.mapped(lambda design: np.abs(design.matmat(directions))) > 1e-6
         if (doubtful := broken.any(axis=1)).any():
-            complete, index = self.source.complete, self.source.index
-            labels: pd.Index = (index if complete is None else index[complete])[doubtful]
+            labels = self.labels[doubtful]
             aliased = np.flatnonzero(np.isnan(estimate.coefficients))[broken.any(axis=0)]
             names = listed(self.fit.recipe.column_names[j] for j in aliased)
             warn(

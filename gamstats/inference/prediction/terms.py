@@ -67,16 +67,27 @@ def term_variances(
         shift = np.zeros(len(covariance))
         shift[span] = -_centre(fit)[span]
         if with_mean and span in centred:
-            n_parametric = fit.recipe.specials[0].columns.start
-            shift[:n_parametric] = fit.column_means[:n_parametric]
-        variances[:, k] = _shifted_quadratic(_columns(design, span), span, shift, covariance)
+            shift = mean_of_others(fit, span)
+        variances[:, k] = shifted_quadratic(_columns(design, span), span, shift, covariance)
     return variances
 
 
-def _shifted_quadratic(
+def mean_of_others(fit: Fit, span: slice, parametric_only: bool = False) -> FloatArray:
+    """The columns' means outside a smooth's span, which carry the overall mean's uncertainty.
+
+    Random effects and smooths with a `by` variable have a share in it, as their means are not zero.
+    """
+    means = fit.column_means.copy()
+    means[span] = 0
+    if parametric_only:
+        means[fit.recipe.n_parametric :] = 0
+    return means
+
+
+def shifted_quadratic(
     columns: Design, span: slice, shift: FloatArray, covariance: FloatArray
 ) -> FloatArray:
-    """(x + shift)ᵀV(x + shift), where x is zero outside the span."""
+    """(x + shift)ᵀV(x + shift) for each row x, which is `columns` in the span and zero outside."""
     inner, outer = shift[span].copy(), shift.copy()
     outer[span] = 0
     cross, block = covariance @ outer, covariance[span, span]

@@ -17,12 +17,14 @@ from gamstats.inference.reading.summary import Summary, quartile_table, row_name
 from gamstats.tables.layouts import vector_table
 from gamstats.tables.numbers import format_number, format_numbers, zapsmall
 from gamstats.tables.report import Part
+from gamstats.tables.table import CONSOLE_WIDTH
 
 
 def summarize_generalized(
     fit: Fit, dispersion: float | None = None, correlation: bool = False, vcov: Any = None
 ) -> GeneralizedSummary:
-    if checked_dispersion(dispersion) is None or dispersion is None:
+    checked_dispersion(dispersion)
+    if dispersion is None:
         covariance, supplied = chosen_covariance(fit, vcov), vcov is not None
         df = reference_df(fit)
         return GeneralizedSummary(fit, covariance, df, supplied, correlation, fit.dispersion)
@@ -120,6 +122,6 @@ class GeneralizedSummary(Summary):
 def _zeros(count: int) -> str:
     """R's print of a saturated model's residuals, an unnamed vector."""
     width = len(f"[{count}]")
-    per_line = (80 - width) // 3
+    per_line = (CONSOLE_WIDTH - width) // 3
     starts = range(0, count, per_line)
     return "\n".join(f"[{i + 1}]".rjust(width) + "  0" * min(per_line, count - i) for i in starts)

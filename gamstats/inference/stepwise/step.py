@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ import pandas as pd
 from gamstats.errors import GamstatsError
 from gamstats.formula.formula import Formula
 from gamstats.inference.anova.statistics import warn_if_unconverged
+from gamstats.inference.randomness import checked_count
 from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.plan import Plan
 from gamstats.inference.stepwise.search import Stage
@@ -25,8 +25,7 @@ def chosen_formula(
     plan: Plan, k: float, scale: float, steps: int, trace: bool
 ) -> tuple[Formula, pd.DataFrame]:
     """The formula that the search ends at, and R's table of the steps taken."""
-    if not isinstance(steps, Integral) or steps < 0:
-        raise GamstatsError(f"steps must be a whole number of at least 0, not {steps!r}.")
+    steps = checked_count("steps", steps, 0)
     search, formula, terms = plan.search(k, scale), plan.fit.recipe.formula, plan.start
     path, models = search.path(plan.start, steps), []
     visited: list[tuple[str, int, float, float]] = []

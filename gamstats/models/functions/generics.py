@@ -195,7 +195,8 @@ def plot(fit: Any, *args: Any, **options: Any) -> Any:
     se : bool or float, default True
         The band's half width in standard errors; True is 2.
     seWithMean, unconditional : bool, default False
-        Widen the band by the uncertainty of the overall mean, or of the smoothness.
+        Widen the band by the uncertainty of the overall mean, or of the smoothness. With
+        ``seWithMean=2`` that mean is of the parametric terms alone.
     shift, trans : float, function
         Add this to each smooth and then apply that, as in ``trans=np.exp``.
     all_terms : bool, default False

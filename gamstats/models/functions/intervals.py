@@ -130,7 +130,7 @@ def _ratios(
             "exp(coefficient) is no such ratio. Use confint, or refit with that link."
         )
     if parm is None and fit.recipe.specials:
-        parm = fit.recipe.column_names[: fit.recipe.specials[0].columns.start]
+        parm = fit.recipe.column_names[: fit.recipe.n_parametric]
     limits = call(fit, "confint", parm, level, **options)
     columns = picked_columns(parm, fit.recipe.column_names)
     if isinstance(limits, pd.Series):  # As in R, one profile interval is a vector.

@@ -13,7 +13,8 @@ from gamstats.errors import GamstatsError
 from gamstats.inference.covariance import requested_covariance
 from gamstats.inference.intervals.coefficients import coefficient_intervals
 from gamstats.inference.likelihood import LogLik
-from gamstats.inference.prediction.predict import Request, predict_from
+from gamstats.inference.prediction.predict import predict_from
+from gamstats.inference.prediction.request import Request
 from gamstats.inference.randomness import Seed
 from gamstats.inference.reading.printing import describe_linear
 from gamstats.inference.reading.residuals import residuals_of

@@ -15,7 +15,8 @@ from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError, listed, one_of, suggestion
 from gamstats.fitting.fit import Fit
 from gamstats.formula.syntax import names_in
-from gamstats.inference.prediction.predict import Request, predict_from
+from gamstats.inference.prediction.predict import predict_from
+from gamstats.inference.prediction.request import Request
 from gamstats.plots.moments import predictor_name, response_name
 from gamstats.plots.panel import Axis
 from gamstats.plots.terms.parametric import spread_rows

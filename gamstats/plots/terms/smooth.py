@@ -48,8 +48,7 @@ def edf_label(view: TermView, smooth: Smooth) -> str:
 
 
 def _estimates(view: TermView, smooth: Smooth, points: dict[str, Variable]) -> Estimates:
-    with_mean = view.with_mean and smooth.transform is not None
-    return view.estimates(smooth.curve(points), smooth.columns, with_mean)
+    return view.estimates(smooth.curve(points), smooth.columns, smooth.transform is not None)
 
 
 def _level_rows(view: TermView, smooth: Smooth) -> BoolArray:

@@ -14,7 +14,8 @@ from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.covariance import own_covariance
-from gamstats.matrix.blocks import Block, Dense
+from gamstats.inference.prediction.terms import mean_of_others, shifted_quadratic
+from gamstats.matrix.blocks import Block
 from gamstats.matrix.design import Design
 from gamstats.plots.layers.points import Points
 from gamstats.plots.panel import Axis, Limits
@@ -34,7 +35,7 @@ class TermView:
     rug: bool = True
     shift: float = 0.0
     trans: Callable[[FloatArray], Any] | None = None
-    with_mean: bool = False
+    with_mean: int = 0
     unconditional: bool = False
     n: int = 100
     n2: int = 40
@@ -46,16 +47,17 @@ class TermView:
     def covariance(self) -> FloatArray:
         return own_covariance(self.fit, self.unconditional)
 
-    def estimates(self, block: Block, columns: slice, with_mean: bool = False) -> Estimates:
-        """`with_mean` widens the band by the uncertainty of the parametric part's mean."""
-        design, picked = Design((block,), block.n_rows), np.r_[columns]
+    def estimates(self, block: Block, columns: slice, centred: bool = False) -> Estimates:
+        """If `with_mean`, a `centred` smooth's band has the uncertainty of the overall mean too."""
+        design = Design((block,), block.n_rows)
         values = design.matvec(self.fit.estimate.beta[columns])
         if not self.reach:
             return self.shown(values), None, None
-        if with_mean and (count := self.fit.recipe.specials[0].columns.start):
-            means = Dense(np.tile(self.fit.column_means[:count], (block.n_rows, 1)))
-            design, picked = Design((means, block), block.n_rows), np.r_[:count, columns]
-        variances = design.row_quadratic(self.covariance[np.ix_(picked, picked)])
+        if centred and self.with_mean:
+            means = mean_of_others(self.fit, columns, parametric_only=self.with_mean == 2)
+            variances = shifted_quadratic(design, columns, means, self.covariance)
+        else:
+            variances = design.row_quadratic(self.covariance[columns, columns])
         margin = self.reach * np.sqrt(variances.clip(0))
         ends = self.shown(values - margin), self.shown(values + margin)
         return self.shown(values), np.minimum(*ends), np.maximum(*ends)

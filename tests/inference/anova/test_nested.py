@@ -89,3 +89,18 @@ def test_deviance_tests_of_a_bias_reduced_fit_get_a_warning():
         gs.drop1(fit, test="LRT")
     wald = gs.summary(fit).coefficients.loc["NV", "z value"] ** 2
     assert gs.drop1(fit, test="Wald").loc["NV", "Wald"] == pytest.approx(wald, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (gs.quasi("log", "mu"), gs.quasi("log", "mu^2")),
+        (gs.negative_binomial(1), gs.negative_binomial(50)),
+        (gs.Tweedie(1.2, link="log"), gs.Tweedie(1.9, link="log")),
+    ],
+)
+def test_deviances_under_different_variance_functions_are_refused(first, second):
+    small = gs.glm("carb ~ wt", gs.dataset("mtcars"), first)
+    assert gs.anova(small, small.update(". ~ . + hp")).loc[2, "Df"] == 1
+    with pytest.raises(gs.GamstatsError, match="variance function or a parameter"):
+        gs.anova(small, small.update(". ~ . + hp", family=second))

@@ -10,6 +10,8 @@ from gamstats import (
     derivatives,
     difference_smooths,
     gam,
+    plot,
+    plot_data,
     posterior_samples,
     predict,
     smooth_estimates,
@@ -28,6 +30,17 @@ def test_estimates_are_the_terms_of_predict(fitted_gam, kind, overall, unconditi
     np.testing.assert_allclose(curve["estimate"], terms.fit["s(Time):Diet2"])
     np.testing.assert_allclose(curve["se"], terms.se_fit["s(Time):Diet2"])
     np.testing.assert_allclose(curve["upper"] - curve["estimate"], 1.959964 * curve["se"], 1e-6)
+
+
+def test_smooths_by_level_have_a_share_in_the_overall_mean(recorded):
+    formula = "prestige ~ type + s(income, by=type, k=4) + s(education, k=5)"
+    fit = gam(formula, dataset("prestige").dropna(), sp=[1, 1, 1, 0.1])
+    answer = recorded("gam_inference")["with_mean"]
+    errors = predict(fit, type="iterms", se_fit=True).se_fit
+    np.testing.assert_allclose(errors[:3], answer["iterms"]["data"], 1e-6)
+    for kind, name in ((True, "overall"), (2, "parametric")):
+        drawn = plot_data(plot(fit, select=4, n=4, seWithMean=kind), "estimate")
+        np.testing.assert_allclose(drawn.upr - drawn.y, answer[name], 1e-6)
 
 
 def test_grids_cover_surfaces_and_levels(fitted_gam):
@@ -126,6 +139,7 @@ def test_samples_follow_from_the_coefficients_with_the_offset():
         (smooth_estimates, "gcv", {"n": 0}, "n must be a whole number"),
         (smooth_estimates, "gcv", {"interval": "wide"}, "interval='wide' is not known"),
         (smooth_estimates, "curve", {"data": {"times": [np.nan]}}, "finite times"),
+        (smooth_estimates, "curve", {"data": {"times": [9]}, "n": 5}, "only one"),
         (derivatives, "gcv", {"order": 3}, "order must be 1 or 2"),
         (derivatives, "surface", {}, "wrt='Wind' or 'Temp'"),
         (difference_smooths, "gcv", {}, "factor by"),

@@ -46,3 +46,20 @@ def test_only_estimable_and_independent_hypotheses_are_tested():
         gs.linearHypothesis(fit, "wt")
     with pytest.raises(gs.GamstatsError, match="independent"):
         gs.linearHypothesis(fit, [[1, 0, 0], [2, 0, 0]])
+
+
+@pytest.mark.parametrize("unit", [1e-10, 1, 1e10])
+def test_what_is_estimable_does_not_depend_on_units(unit):
+    cars = gs.dataset("mtcars")
+    fit = gs.lm(
+        "mpg ~ hp + x + I(2 * x + 3 * z) + z", cars.assign(x=cars.wt * unit, z=cars.qsec * unit)
+    )
+    expected = gs.summary(gs.lm("mpg ~ hp + wt + qsec", cars)).coefficients.loc["hp", "t value"]
+    assert gs.linearHypothesis(fit, "hp").loc[2, "F"] == pytest.approx(expected**2)
+    with pytest.raises(gs.GamstatsError, match="cannot be estimated"):
+        gs.linearHypothesis(fit, "x")
+
+
+def test_an_equation_has_one_right_side():
+    with pytest.raises(gs.GamstatsError, match="right sides of their own"):
+        gs.linearHypothesis(gs.lm("mpg ~ wt", gs.dataset("mtcars")), "wt = 0", rhs=2)

@@ -60,3 +60,13 @@ def test_refusals():
         gs.confint(gs.lm("mpg ~ wt", cars), "wtt")
     with pytest.raises(gs.GamstatsError, match="logit link"):
         gs.odds_ratios(gs.glm("carb ~ wt", cars, "poisson"))
+
+
+@pytest.mark.parametrize(
+    ("formula", "data", "family"),
+    [("ordered(carb) ~ wt + hp", "mtcars", "ocat"), ("Days ~ Eth + Sex", "quine", "tw")],
+)
+def test_a_combination_treats_extra_parameters_as_confint_does(formula, data, family):
+    fit = gs.glm(formula, gs.dataset(data), family)
+    found = gs.linear_combination(fit, [0, 2, 0], method="profile")
+    np.testing.assert_allclose(found[["2.5 %", "97.5 %"]], [2 * gs.confint(fit, 2)], rtol=1e-4)

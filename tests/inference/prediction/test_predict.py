@@ -88,9 +88,24 @@ def test_a_gam_says_that_it_leaves_out_its_offset_argument(cars):
         ({"interval": "confidence", "level": 95}, "0.95"),
         ({"sefit": True}, "se_fit"),
         ({"se_fit": True, "unconditional": True}, "needs a gam"),
+        ({"scale": 1, "df": "a"}, "df must be positive"),
         ({"weights": 2}, "interval='prediction'"),
     ],
 )
 def test_refusals(cars, options, words):
     with pytest.raises(gs.GamstatsError, match=words):
         gs.predict(gs.lm("mpg ~ wt", cars), cars, **options)
+
+
+def test_the_frame_of_terms_has_their_limits(cars):
+    fit = gs.lm("mpg ~ wt + hp", cars)
+    found = fit.predict(type="terms", interval="confidence").to_frame()
+    slopes = found[["lwr wt", "upr wt"]].iloc[-1] / (cars.wt.iloc[-1] - cars.wt.mean())
+    np.testing.assert_allclose(sorted(slopes), gs.confint(fit).loc["wt"])
+
+
+def test_one_row_is_predicted_as_it_is_among_many(cars):
+    fit = gs.gam("mpg ~ s(wt, k=5) + s(hp, qsec, k=6)", cars, sp=[0.01, 0.01])
+    np.testing.assert_allclose(
+        fit.predict(cars[:1], "lpmatrix"), fit.model_matrix()[:1], atol=1e-10
+    )
