@@ -44,10 +44,10 @@ def ee_plot(a: Any, b: Any, *, id_n: int = 0, ax: Axes | None = None) -> Axes:
     0.995
     """
     first, second = moments_of(a, "ee_plot"), moments_of(b, "ee_plot")
-    return draw_panel(ee_panel(first, second, checked_count("id_n", id_n, 0)), ax)
+    return draw_panel(_panel(first, second, checked_count("id_n", id_n, 0)), ax)
 
 
-def ee_panel(a: Moments, b: Moments, id_n: int = 0) -> Panel:
+def _panel(a: Moments, b: Moments, id_n: int) -> Panel:
     if not a.rows.equals(b.rows):
         raise GamstatsError(
             f"ee_plot needs fits to the same rows, and these differ ({len(a.rows)} and "

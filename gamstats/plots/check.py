@@ -5,9 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from gamstats.arrays import FloatArray
 from gamstats.inference.randomness import Seed, generator
 from gamstats.inference.reading.residuals import residual_type
 from gamstats.plots.arguments import require_fit
@@ -15,7 +12,7 @@ from gamstats.plots.canvas.figure import draw_panels
 from gamstats.plots.canvas.style import MODEL
 from gamstats.plots.envelope import qq_panel
 from gamstats.plots.layers.lines import Guide
-from gamstats.plots.layers.marks import Bars
+from gamstats.plots.layers.marks import histogram
 from gamstats.plots.layers.points import Points
 from gamstats.plots.moments import caption, fit_moments
 from gamstats.plots.panel import Axis, Panel
@@ -61,15 +58,3 @@ def check_plot(fit: Any, type: str = "deviance", *, seed: Seed = None) -> Figure
         Panel(layers, Axis("Fitted mean"), Axis(moments.response), "Response vs Fitted"),
     ]
     return draw_panels(panels, caption(fit))
-
-
-def histogram(values: FloatArray) -> Bars:
-    values = values[np.isfinite(values)]
-    bins: Any = int(np.clip(2 * np.cbrt(len(values)), 5, 60))
-    if len(values) and (values == np.rint(values)).all() and np.abs(values).max() < 1e15:
-        # Each bar gets equally many whole numbers.
-        step = np.ceil((np.ptp(values) + 1) / bins)
-        bins = values.min() - 0.5 + step * np.arange(np.ptp(values) // step + 2)
-    counts, edges = np.histogram(values, bins)
-    middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
-    return Bars("histogram", middles, 0.0 * counts, 1.0 * counts, 0.92 * width)

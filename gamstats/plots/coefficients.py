@@ -36,7 +36,8 @@ def coef_plot(
     Parameters
     ----------
     *fits
-        One fit, several, or a dict of them by name.
+        One fit, several, or a dict of them by name. The result of `bootstrap`, `data_split` or
+        `resistant` serves too, with the intervals that `confint` gives it.
     parm : str or list of str, optional
         The coefficients; by default all but the intercept, those of smooths and the aliased.
     level, method, vcov
@@ -100,9 +101,7 @@ def _by_name(fits: tuple[Any, ...]) -> dict[str, Any]:
 
 
 def _shown(models: Mapping[str, Any], parm: Any) -> list[str]:
-    known = dict.fromkeys(
-        name for fit in models.values() for name in fit.coefficients.dropna().index
-    )
+    known = dict.fromkeys(name for fit in models.values() for name in fit.coef().dropna().index)
     if parm is None:
         fits = [fit for fit in models.values() if isinstance(fit, Fit)]
         hidden = {name for fit in fits for s in fit.recipe.smooths for name in s.column_names}
@@ -122,7 +121,7 @@ def _shown(models: Mapping[str, Any], parm: Any) -> list[str]:
 
 
 def _intervals(fit: Any, names: list[str], level: float, method: str, vcov: Any) -> pd.DataFrame:
-    estimates = fit.coefficients.reindex(names).dropna()
+    estimates = fit.coef().reindex(names).dropna()
     own = list(estimates.index)
     if isinstance(fit, Fit) and fit.selection is not None:
         ends = pd.DataFrame(np.nan, own, ["lwr", "upr"])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gamstats.errors import GamstatsError
-from gamstats.plots.arguments import require_fit
+from gamstats.inference.fit_kinds import any_fit
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import DATA, MODEL
 from gamstats.plots.layers.lines import Curve
@@ -36,7 +36,7 @@ def convergence_plot(fit: Any, *, ax: Axes | None = None) -> Axes:
     >>> plot_data(convergence_plot(fit)).layer.unique().tolist()
     ['primal', 'dual']
     """
-    estimate = require_fit(fit, "convergence_plot").estimate
+    estimate = any_fit(fit, "convergence_plot").estimate
     if (history := estimate.history) is None:
         raise GamstatsError(
             f"This fit was made by {estimate.solver}, which has no primal and dual residuals. "
@@ -50,10 +50,10 @@ def convergence_plot(fit: Any, *, ax: Axes | None = None) -> Axes:
     )
     outcome = "Converged" if estimate.converged else "Not converged"
     note = f"{outcome} after {count} iteration{'s' * (count != 1)}"
-    if history.newton_steps:
-        note += f" and {history.newton_steps} Newton steps"
-    positive = bool((history.primal > 0).any() or (history.dual > 0).any())
-    if not positive:
+    if newton := history.newton_steps:
+        note += f" and {newton} Newton step{'s' * (newton != 1)}"
+    elif not count:
         note = "Solved directly: there was nothing to iterate"
+    positive = bool((history.primal > 0).any() or (history.dual > 0).any())
     x = Axis("Iteration", whole=True, limits=(0, count + 1))
     return draw_panel(Panel(layers, x, Axis("Residual", log=positive), "ADMM", note=note), ax)

@@ -20,13 +20,12 @@ from gamstats.inference.simulation import simulated_responses
 from gamstats.plots.arguments import require_fit
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import MODEL
-from gamstats.plots.layers.lines import Curve
+from gamstats.plots.layers.lines import Curve, Estimates
 from gamstats.plots.layers.points import Labels
 from gamstats.plots.moments import weighted_rows
 from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.plots.quantiles import normal_points, normal_scores, quartile_line
 from gamstats.plots.residuals import type_name
-from gamstats.plots.terms.view import Estimates
 from gamstats.progress import with_progress
 
 if TYPE_CHECKING:

@@ -42,10 +42,10 @@ def od_plot(fit: Any, *, ax: Axes | None = None) -> Axes:
     >>> round(plot_data(ax).attrs["share_above"], 2)
     0.35
     """
-    return draw_panel(od_panel(moments_of(fit, "od_plot")), ax)
+    return draw_panel(_panel(moments_of(fit, "od_plot")), ax)
 
 
-def od_panel(moments: Moments) -> Panel:
+def _panel(moments: Moments) -> Panel:
     size = 1.0 if moments.trials is None else moments.trials
     variance, squares = size**2 * moments.variance, np.square(size * (moments.y - moments.mean))
     if not np.isfinite(variance).all():
@@ -60,21 +60,18 @@ def od_panel(moments: Moments) -> Panel:
         Guide.straight("slope 4", span, 0, 4, color=THIRD, dashes=":", legend="Slope 4"),
     ]
     facts = {"share_above": float(np.mean(squares > 4 * variance))}
-    if line := least_squares(variance, squares):
+    if line := _least_squares(variance, squares):
         facts |= {"intercept": line[0], "slope": line[1]}
         layers.append(
             Guide.straight("least squares", variance, *line, color=DATA, legend="Least squares")
         )
     top = 1.05 * max(squares.max(), 1.2 * span[1])
     x = Axis("Model variance", limits=(-0.02 * span[1], span[1]))
-    y = Axis(
-        f"Squared residual of {moments.counted}",
-        limits=(-0.03 * top, top),
-    )
+    y = Axis(f"Squared residual of {moments.counted}", limits=(-0.03 * top, top))
     return Panel(tuple(layers), x, y, "OD plot", note=_note(moments, facts), facts=facts)
 
 
-def least_squares(x: FloatArray, y: FloatArray) -> tuple[float, float] | None:
+def _least_squares(x: FloatArray, y: FloatArray) -> tuple[float, float] | None:
     """The intercept and slope, or None if x does not vary."""
     if np.ptp(x) <= 1e-10 * np.abs(x).max():
         return None

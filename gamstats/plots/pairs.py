@@ -14,13 +14,12 @@ from gamstats.design.table import as_table
 from gamstats.design.variables import Factor, Variable
 from gamstats.errors import GamstatsError
 from gamstats.fitting.fit import Fit
+from gamstats.plots.arguments import require_fit
 from gamstats.plots.canvas.triangle import draw_triangle
-from gamstats.plots.check import histogram
 from gamstats.plots.layers.lines import lowess_layer
-from gamstats.plots.layers.marks import Bars
-from gamstats.plots.layers.points import Points
+from gamstats.plots.layers.marks import Bars, histogram
+from gamstats.plots.layers.points import Points, jittered
 from gamstats.plots.panel import Axis, Layer, Panel
-from gamstats.plots.terms.parametric import jittered
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -72,7 +71,7 @@ def _variables(x: Any, data: Any) -> tuple[Mapping[str, Variable], pd.Index[Any]
     elif data is not None:
         raise GamstatsError("pairs takes data only after a formula, as in pairs('~ a + b', data).")
     elif isinstance(x, Fit):
-        model = x.model
+        model = require_fit(x, "pairs").model
     else:
         table = as_table(x, "x")
         return {name: table.column(name) for name in table.names}, table.frame.index

@@ -16,10 +16,9 @@ from gamstats.inference.reading.residuals import residual_type, residual_values
 from gamstats.plots.arguments import require_fit
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.layers.lines import Rule, lowess_layer
-from gamstats.plots.layers.points import Labels, Points
+from gamstats.plots.layers.points import Labels, Points, jittered
 from gamstats.plots.moments import Moments, moments_of, weighted_rows
 from gamstats.plots.panel import Axis, Panel
-from gamstats.plots.terms.parametric import jittered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,6 +62,7 @@ def residual_plot(
     >>> residual_plot(fit, "quantile", against="information", seed=1).get_ylabel()
     'Quantile residuals'
     """
+    fit = require_fit(fit, "residual_plot") if isinstance(fit, Fit) else fit
     moments = moments_of(fit, "residual_plot")
     residuals: FloatArray
     if type is None and seed is None and (moments.additive or not isinstance(fit, Fit)):
@@ -70,10 +70,8 @@ def residual_plot(
     else:
         typed = require_fit(fit, "residual_plot with a type")
         kind = residual_type(type or "deviance")
-        residuals, name = (
-            residual_values(typed, kind, seed)[weighted_rows(typed)],
-            type_name(typed, kind),
-        )
+        residuals = residual_values(typed, kind, seed)[weighted_rows(typed)]
+        name = type_name(typed, kind)
     x, axis = _horizontal(fit, moments, against)
     panel = residual_panel(moments, x, residuals, axis, name, checked_count("id_n", id_n, 0))
     return draw_panel(panel, ax)

@@ -11,7 +11,7 @@ from gamstats.errors import GamstatsError, one_of
 from gamstats.inference.randomness import Seed, checked_count
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import DATA, MODEL
-from gamstats.plots.layers.lines import Band, Curve, lowess_layer
+from gamstats.plots.layers.lines import Curve, lowess_layer
 from gamstats.plots.layers.points import MOST_POINTS, Points
 from gamstats.plots.moments import Moments, moments_of
 from gamstats.plots.panel import Axis, Layer, Panel
@@ -66,6 +66,8 @@ def response_plot(
     'Linear predictor (logit scale)'
     """
     banded = one_of("interval", interval, ("none", "prediction")) == "prediction"
+    if level != 0.95 and not banded:
+        raise GamstatsError("level= is that of the band. Add interval='prediction'.")
     if hasattr(type(fit), "response_plot") and not banded:
         if (smooth, slices, f, iter) != ("auto", None, None, None):
             raise GamstatsError("Censored times cannot be smoothed or sliced. Give only ax=.")
@@ -73,21 +75,10 @@ def response_plot(
         return drawn
     moments = moments_of(fit, "response_plot")
     band = prediction_band(fit, moments, level, seed) if banded else None
-    return draw_panel(
-        response_panel(moments, _smoother(moments, smooth, slices, f, iter), band), ax
-    )
-
-
-def response_panel(moments: Moments, smoother: Layer | None, band: Band | None = None) -> Panel:
-    """`band` goes under the points: a prediction band over the range of the predictor, say."""
-    layers = (
-        band,
-        Points("points", moments.esp, moments.y, moments.rows),
-        _mean(moments),
-        smoother,
-    )
-    present = tuple(layer for layer in layers if layer is not None)
-    return Panel(present, Axis(moments.predictor), Axis(moments.response), "Response plot")
+    points = Points("points", moments.esp, moments.y, moments.rows)
+    layers = band, points, _mean(moments), _smoother(moments, smooth, slices, f, iter)
+    axes = Axis(moments.predictor), Axis(moments.response)
+    return draw_panel(Panel(tuple(filter(None, layers)), *axes, "Response plot"), ax)
 
 
 def _mean(moments: Moments) -> Layer:
@@ -124,15 +115,20 @@ def _smoother(
         return None
     size = len(moments.y) if moments.trials is None else moments.trials.sum()
     usual = int(max(min(1.5 * np.cbrt(size), len(moments.y) / 2, 50), 2))
-    steps = slice_means(moments, usual if slices is None else checked_count("slices", slices))
+    steps = _slice_means(moments, usual if slices is None else checked_count("slices", slices))
     return Curve("slices", *steps, color=DATA, legend="Slice means", weight=1)
 
 
-def slice_means(moments: Moments, slices: int) -> tuple[FloatArray, FloatArray]:
-    """Both ends of each step. Rows with the same predictor stay in one slice."""
-    ordered = np.sort(moments.esp)
+def slice_tops(ordered: FloatArray, slices: int) -> FloatArray:
+    """The greatest value in each of so many slices, of about equal size. Ties stay in one."""
     slices = min(slices, len(ordered))
-    tops = np.unique(ordered[np.arange(1, slices + 1) * len(ordered) // slices - 1])
+    return np.unique(ordered[np.arange(1, slices + 1) * len(ordered) // slices - 1])
+
+
+def _slice_means(moments: Moments, slices: int) -> tuple[FloatArray, FloatArray]:
+    """Both ends of each step."""
+    ordered = np.sort(moments.esp)
+    tops = slice_tops(ordered, slices)
     member = np.searchsorted(tops, moments.esp)
     means = np.bincount(member, moments.weights * moments.y) / np.bincount(member, moments.weights)
     between = (tops[:-1] + ordered[np.searchsorted(ordered, tops[:-1], side="right")]) / 2

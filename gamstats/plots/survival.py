@@ -21,6 +21,7 @@ from gamstats.plots.canvas.style import DATA, MODEL
 from gamstats.plots.layers.lines import Curve
 from gamstats.plots.layers.points import MOST_POINTS, Points
 from gamstats.plots.panel import Axis, Layer, Panel
+from gamstats.plots.response import slice_tops
 from gamstats.tables.numbers import format_number
 
 if TYPE_CHECKING:
@@ -56,6 +57,10 @@ def censored_response_plot(fit: Any, *, ax: Axes | None = None) -> Axes:
     A censored row's true time lies above its mark. For `survreg` the line is the fitted median,
     and the events should scatter evenly about it; for `coxph` times should fall as the predictor
     rises. `response_plot` of a survival fit is this plot.
+
+    Parameters
+    ----------
+    ax : Axes, optional
 
     Returns
     -------
@@ -95,6 +100,11 @@ def slice_survival_plot(fit: Any, slices: int = 4) -> Figure:
     The rows are cut into `slices` groups of about equal size. A group's fitted curve is the mean of
     its rows' curves, so it should stay within the pointwise 95% band of its Kaplan-Meier curve.
 
+    Parameters
+    ----------
+    slices : int
+        There are fewer if the predictor has few values, since ties stay together.
+
     Returns
     -------
     Figure
@@ -108,10 +118,9 @@ def slice_survival_plot(fit: Any, slices: int = 4) -> Figure:
     """
     fit = _survival_fit(fit, "slice_survival_plot")
     rows = np.flatnonzero(fit.times.weights > 0)
-    count = min(checked_count("slices", slices), len(rows))
     rows = rows[np.argsort(fit.eta[rows], kind="stable")]
     ordered = fit.eta[rows]
-    tops = np.unique(ordered[np.arange(1, count + 1) * len(rows) // count - 1])
+    tops = slice_tops(ordered, checked_count("slices", slices))
     groups = np.split(rows, np.searchsorted(ordered, tops[:-1], side="right"))
     baseline = Baseline(fit) if isinstance(fit, CoxFit) else None
     panels = [_slice_panel(fit, baseline, group) for group in groups]

@@ -21,12 +21,10 @@ from gamstats.plots.canvas.style import MODEL
 from gamstats.plots.layers.lines import Guide, Rule
 from gamstats.plots.layers.points import Labels, Points
 from gamstats.plots.moments import weighted_rows
-from gamstats.plots.panel import Axis, Panel
+from gamstats.plots.panel import Axis, Layer, Panel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_WEIGHTED_FIT = Axis("Weighted fit, √W · predictor")
 
 
 def weighted_response_plot(fit: Any, *, id_n: int = 0, ax: Axes | None = None) -> Axes:
@@ -50,50 +48,36 @@ def weighted_response_plot(fit: Any, *, id_n: int = 0, ax: Axes | None = None) -
     >>> weighted_response_plot(glm("stations ~ mag", dataset("quakes"), "poisson")).get_title()
     'Weighted fit response plot'
     """
-    fit = require_fit(fit, "weighted_response_plot")
-    points = _weighted(fit)
-    identity = Guide.straight("identity", points.x, 0, 1, color=MODEL, dashes="-")
-    labels = Labels.of_largest(points, np.abs(points.y - points.x), checked_count("id_n", id_n, 0))
-    y = Axis(f"√W · {fit.family.link.name}({fit.recipe.response_label})")
-    panel = Panel((points, identity, labels), _WEIGHTED_FIT, y, "Weighted fit response plot")
-    return draw_panel(panel, ax)
+    return draw_panel(_panel(require_fit(fit, "weighted_response_plot"), id_n, False), ax)
 
 
 def weighted_residual_plot(fit: Any, *, id_n: int = 3, ax: Axes | None = None) -> Axes:
     """Plot the distances from the identity line of `weighted_response_plot`.
 
     Large ones mark rows that the model fits badly. Small counts widen the band, whatever the fit.
-
-    Parameters
-    ----------
-    id_n : int
-        How many of the largest residuals to label.
-    ax : Axes, optional
-
-    Returns
-    -------
-    Axes
+    `id_n`, `ax` and the result are as for that plot.
 
     Examples
     --------
     >>> weighted_residual_plot(glm("stations ~ mag", dataset("quakes"), "poisson")).get_title()
     'Weighted residual plot'
     """
-    fit = require_fit(fit, "weighted_residual_plot")
-    weighted = _weighted(fit)
-    points = Points("points", weighted.x, weighted.y - weighted.x, weighted.rows)
-    labels = Labels.of_largest(points, np.abs(points.y), checked_count("id_n", id_n, 0))
-    y = Axis(f"Weighted residuals of {fit.recipe.response_label}")
-    panel = Panel((points, Rule("zero"), labels), _WEIGHTED_FIT, y, "Weighted residual plot")
-    return draw_panel(panel, ax)
+    return draw_panel(_panel(require_fit(fit, "weighted_residual_plot"), id_n, True), ax)
 
 
-def _weighted(fit: Fit) -> Points:
-    kept = weighted_rows(fit)
+def _panel(fit: Fit, id_n: int, as_residuals: bool) -> Panel:
+    kept, name = weighted_rows(fit), fit.recipe.response_label
     response = fit.response.take(kept)
     linked = _linked(fit.family, response)
     roots = np.sqrt(fit.family.information(response, linked))
-    return Points("points", roots * fit.eta[kept], roots * linked, fit.model.frame.index[kept])
+    x, y = roots * fit.eta[kept], roots * linked
+    points = Points("points", x, y - x if as_residuals else y, fit.model.frame.index[kept])
+    labels = Labels.of_largest(points, np.abs(y - x), checked_count("id_n", id_n, 0))
+    line: Layer = Guide.straight("identity", x, 0, 1, color=MODEL, dashes="-")
+    title, up = "Weighted fit response plot", f"√W · {fit.family.link.name}({name})"
+    if as_residuals:
+        line, title, up = Rule("zero"), "Weighted residual plot", f"Weighted residuals of {name}"
+    return Panel((points, line, labels), Axis("Weighted fit, √W · predictor"), Axis(up), title)
 
 
 def _linked(family: Family, response: Response) -> FloatArray:

@@ -106,6 +106,7 @@ def test_plots_say_that_they_show_a_sample(fit):
     assert "random sample of 60 of the 900" in fit.plot().get_supxlabel()
     with pytest.warns(GamstatsWarning, match="random sample of 60"):
         gs.response_plot(fit)
+    gs.convergence_plot(fit.update(solver="admm"))  # It draws no rows, so it must not warn.
     pyplot.close("all")
 
 

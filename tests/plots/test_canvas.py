@@ -1,8 +1,10 @@
 """What all plots share: text, style, thinning and the table."""
 
+import inspect
 import io
 import itertools
 import pickle
+import re
 
 import matplotlib
 import numpy as np
@@ -11,6 +13,7 @@ import pytest
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
+import gamstats
 from gamstats import (
     GamstatsError,
     effect_plot,
@@ -23,7 +26,9 @@ from gamstats import (
     response_plot,
 )
 from gamstats.plots.canvas.text import told_apart, wrapped
+from gamstats.plots.diagnostic import plot_diagnostics
 from gamstats.plots.layers.points import thinned
+from gamstats.plots.terms.additive import plot_smooths
 
 LONG = "Income in $ (2019 $), after_tax & transfers, 50% of <script>the median</script> | per head"
 LEVELS = ["_north $x^$", "<b>", "\\frac{ $ $", "\N{MATHEMATICAL SCRIPT CAPITAL A}"]
@@ -129,3 +134,13 @@ def test_table_keeps_the_index_and_cannot_change_the_fit(cars):
 
 def test_a_figure_can_be_pickled(counts):
     assert pickle.loads(pickle.dumps(od_plot(counts).figure)).axes[0].get_title() == "OD plot"
+
+
+def test_every_plot_documents_all_that_it_takes():
+    public = [getattr(gamstats, name) for name in gamstats.__all__]
+    pairs = [(f, f) for f in public if inspect.unwrap(f).__module__.startswith("gamstats.plots")]
+    assert len(pairs) > 15
+    for function, documented in [*pairs, (plot_smooths, plot), (plot_diagnostics, plot)]:
+        text = documented.__doc__.partition("Examples")[0]
+        for name in list(inspect.signature(function).parameters)[1:]:
+            assert re.search(rf"^ *(\w+, )*{name}(,| :|$)|`{name}`", text, re.M), (function, name)

@@ -8,8 +8,11 @@ from scipy.special import expit, ndtri
 
 from gamstats import (
     GamstatsError,
+    bootstrap,
     coef_plot,
+    confint,
     convergence_plot,
+    data_split,
     effect_plot,
     gam,
     glm,
@@ -59,6 +62,14 @@ def test_coef_plot_lines_up_models_by_name(moths):
     assert drawn.y.round().tolist() == [0, 1, 1]
     assert_allclose(drawn[["lwr", "upr"]][:2], np.exp(moths.confint(method="wald"))[1:])
     assert ax.get_xlim()[0] < 1
+
+
+def test_coef_plot_takes_the_intervals_of_a_bootstrap_or_a_split(cars):
+    fit = lm("mpg ~ wt", cars)
+    for result in (bootstrap(fit, 50, seed=1), data_split(fit, seed=1)):
+        assert_allclose(
+            plot_data(coef_plot(result), "estimate")[["lwr", "upr"]], confint(result)[1:]
+        )
 
 
 def test_convergence_plot(moths):

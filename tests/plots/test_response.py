@@ -115,5 +115,7 @@ def test_refusals(cars, counts):
         od_plot(cars)
     with pytest.raises(GamstatsError, match="one smoother"):
         response_plot(counts, smooth="lowess", slices=4)
+    with pytest.raises(GamstatsError, match="Add interval"):
+        response_plot(counts, level=0.9)
     with pytest.raises(GamstatsError, match="residual degrees of freedom"):
         od_plot(lm("mpg ~ wt", cars.head(3).tail(2)))

@@ -99,6 +99,16 @@ def test_random_effects_and_random_curves(chicks):
     assert_allclose(plot_data(curves, "estimate").y, smooth_estimates(fit, "s(Time,Diet)").estimate)
 
 
+def test_each_region_of_a_markov_field_has_its_own_estimate(cars):
+    neighbours = {"8": ["6"], "6": ["4", "8"], "4": ["6"]}
+    data = cars.assign(area=cars.cyl.astype(str))
+    fit = gam("mpg ~ s(area, bs='mrf', xt=list(nb=nb))", data, env={"nb": neighbours})
+    drawn = plot_data(plot(fit), "estimate")
+    expected = fit.predict({"area": drawn.level}, "terms", se_fit=True)
+    assert_allclose(drawn.y, expected.fit.iloc[:, 0])
+    assert_allclose(drawn.upr - drawn.y, 2 * expected.se_fit.iloc[:, 0])
+
+
 def test_termplot_and_component_residuals_match_r(recorded, cars):
     fit = lm("mpg ~ log(wt) + factor(cyl) + poly(hp, 2)", cars)
     figure, expected = termplot(fit, se=True), recorded("plots")

@@ -16,7 +16,8 @@ models <- list(
   quasi = glm(carb ~ hp, quasipoisson, cars),
   gamma = glm(mpg ~ wt + factor(cyl), Gamma("log"), cars),
   binary = glm(vs ~ wt, binomial("probit"), cars),
-  gaussian = glm(mpg ~ wt, gaussian("log"), cars)
+  gaussian = glm(mpg ~ wt, gaussian("log"), cars),
+  negbin = MASS::glm.nb(hp ~ wt, cars)
 )
 measures <- function(m) lapply(list(
   hatvalues = hatvalues(m), rstandard = rstandard(m), rstudent = rstudent(m),
@@ -50,7 +51,7 @@ write_topic("diagnostics", list(
   table_summary = paste(trimws(capture.output(summary(influence.measures(long_names))), "right"), collapse = "\n"),
   abbreviations = list(names = labels, short = unname(abbreviate(labels))),
   outliers = lapply(list(outlierTest(engel), outlierTest(trees), outlierTest(trees, cutoff = Inf, n.max = 3),
-                         outlierTest(models$quasi), outlierTest(models$leverage_one)), printed),
+                         outlierTest(models$quasi), outlierTest(models$leverage_one), outlierTest(models$negbin)), printed),
   vif = labelled(vif(lm(prestige ~ income + type + poly(education, 2), prestige))),
   vif_weighted = labelled(vif(glm(carb ~ hp + wt + qsec, quasipoisson, cars, weights = w + 1))),
   vif_no_intercept = labelled(suppressWarnings(vif(models$no_intercept))),

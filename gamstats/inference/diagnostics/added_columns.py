@@ -28,7 +28,7 @@ class Gain:
 
     Attributes
     ----------
-    basis : orthonormal columns for their part outside the design.
+    basis : orthonormal columns for their part outside the design, the longest parts first.
     effects : the weighted residuals' coordinates in `basis`.
     left : the weighted residuals that remain, on `df_left` degrees of freedom.
     """
@@ -50,6 +50,12 @@ class Gain:
     def scale(self) -> float:
         """Pearson's dispersion with the columns added."""
         return max(float(self.left @ self.left) / self.df_left, 1e-300)
+
+    def leading(self, count: int) -> Gain:
+        """What the first `count` columns of `basis` would explain alone."""
+        left = self.left + self.basis[:, count:] @ self.effects[count:]
+        df_left = self.df_left + len(self.effects[count:])
+        return Gain(self.basis[:, :count], self.effects[:count], left, df_left)
 
     def p_value(self, scale: float | None = None) -> float:
         """By χ² at a known dispersion, and otherwise by F."""
@@ -109,6 +115,6 @@ class ScoreTests:
         df_left = self.span.df_residual - int(new.sum())
         if not new.any() or df_left < 1:
             return None
-        basis = np.linalg.qr(cleared @ vectors[:, new])[0]
+        basis = np.linalg.qr(cleared @ vectors[:, new][:, ::-1])[0]
         effects = basis.T @ self.residuals
         return Gain(basis, effects, self.residuals - basis @ effects, df_left)

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from gamstats.arrays import BoolArray, FloatArray
+from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
 
 # Nearer to one than this, 1 − h is rounding error.
@@ -74,11 +75,21 @@ class Deletion:
         return self._standardized(self.pearson_residuals)
 
     @cached_property
+    def likelihood_residuals(self) -> FloatArray:
+        """Williams's (1987), over `sigma` unless the dispersion is known."""
+        return _ratio(self._signed, self.sigma if self.fit.scale_estimated else self._root_scale)
+
+    @property
+    def studentizes(self) -> bool:
+        """Whether R's `rstudent` divides by `sigma`, as it does for the negative binomial too."""
+        family = self.fit.family
+        estimates_variance = isinstance(family, ExponentialFamily) and bool(family.free_parameters)
+        return self.fit.scale_estimated or estimates_variance
+
+    @cached_property
     def studentized(self) -> FloatArray:
-        """R's `rstudent`: Williams's (1987) likelihood residual, over `sigma` if need be."""
-        deviance, pearson = self.deviance_residuals, self.pearson_residuals
-        signed = np.sign(deviance) * np.sqrt(deviance**2 + self.hat * pearson**2 * self.inflation)
-        return _ratio(signed, self.sigma) if self.fit.scale_estimated else signed / self._root_scale
+        """R's `rstudent`."""
+        return _ratio(self._signed, self.sigma if self.studentizes else self._root_scale)
 
     @cached_property
     def cooks(self) -> FloatArray:
@@ -115,6 +126,12 @@ class Deletion:
     @property
     def _root_scale(self) -> float:
         return float(np.sqrt(self.fit.dispersion))
+
+    @property
+    def _signed(self) -> FloatArray:
+        """The signed root of the deviance that leaving out each row would save."""
+        deviance, pearson = self.deviance_residuals, self.pearson_residuals
+        return np.sign(deviance) * np.sqrt(deviance**2 + self.hat * pearson**2 * self.inflation)
 
     def _standardized(self, residuals: FloatArray) -> FloatArray:
         return _ratio(residuals * np.sqrt(self.inflation), self._root_scale)

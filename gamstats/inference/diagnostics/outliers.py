@@ -51,8 +51,8 @@ def outlierTest(
 ) -> OutlierTest:
     """Test whether the largest studentised residuals are larger than chance allows.
 
-    Least squares fits use Student's t, and others the normal distribution. As in car, a
-    Bonferroni p-value above one is shown as NA.
+    Least squares fits use Student's t, and so does `glm_nb`, as in car. Others use the normal
+    distribution. A Bonferroni p-value above one is shown as NA.
 
     Parameters
     ----------
@@ -81,7 +81,8 @@ def outlierTest(
             "outlierTest needs two residual degrees of freedom. Use fewer terms or more rows."
         )
     t = deletion.studentized[rows]
-    p = two_sided_p(t, outlier_df(fit))
+    is_negative_binomial = deletion.studentizes and not fit.scale_estimated
+    p = two_sided_p(t, fit.estimate.df_residual - 1 if is_negative_binomial else outlier_df(fit))
     picked = np.flatnonzero(len(rows) * p <= cutoff)
     heading: tuple[str, ...] = ()
     if not len(picked):

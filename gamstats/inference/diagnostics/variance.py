@@ -12,8 +12,8 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
+from gamstats.inference.diagnostics.cases import case_counts, is_binary
 from gamstats.inference.diagnostics.deletion import Deletion
-from gamstats.inference.diagnostics.dispersion import is_binary
 from gamstats.inference.diagnostics.validity import variance_family, with_residuals
 from gamstats.inference.distributions import chisq_p, critical_t
 from gamstats.inference.hypothesis_report import HypothesisTest
@@ -78,6 +78,11 @@ def variance_test(fit: Fit) -> HypothesisTest:
         raise GamstatsError(
             "variance_test has nothing to test, because the mean of a binary response fixes its "
             "variance. Group the rows into counts of successes and failures."
+        )
+    if case_counts(fit) is not None:
+        raise GamstatsError(
+            "variance_test needs a row for each case, but these weights count repeated rows. "
+            "Repeat the rows instead, or use diagnose(fit)."
         )
     dispersions = RowDispersions.of(fit, family)
     form, null, z = variance_embedding(family, fit.mu[dispersions.rows])

@@ -11,6 +11,8 @@ _MARKERS = "os^Dv<>P"
 
 #: Positions in the palette: what the model says, and what the data say without it.
 MODEL, DATA, THIRD = 0, 1, 2
+#: More curves than this cannot be told apart by a legend.
+MOST_NAMED = 12
 
 
 def setting(name: Any) -> Any:

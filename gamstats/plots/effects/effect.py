@@ -13,11 +13,11 @@ from gamstats.inference.distributions import checked_level, critical_t
 from gamstats.inference.randomness import checked_count
 from gamstats.plots.arguments import require_fit
 from gamstats.plots.canvas.figure import draw_panel
+from gamstats.plots.canvas.style import MOST_NAMED
 from gamstats.plots.effects.scenario import Scenario, Sweep, value_text
 from gamstats.plots.layers.lines import Curve
 from gamstats.plots.layers.marks import Intervals, Rug
 from gamstats.plots.panel import Axis, Layer, Panel
-from gamstats.plots.terms.smooth import MOST_NAMED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

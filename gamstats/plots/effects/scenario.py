@@ -17,10 +17,10 @@ from gamstats.fitting.fit import Fit
 from gamstats.formula.syntax import names_in
 from gamstats.inference.prediction.predict import predict_from
 from gamstats.inference.prediction.request import Request
+from gamstats.plots.layers.lines import Estimates
 from gamstats.plots.moments import predictor_name, response_name
 from gamstats.plots.panel import Axis
 from gamstats.plots.terms.parametric import spread_rows
-from gamstats.plots.terms.view import Estimates
 
 
 @dataclass(frozen=True, eq=False)

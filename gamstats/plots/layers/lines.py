@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
+#: Estimates, and the lower and upper ends of their band if there is one.
+Estimates = tuple[FloatArray, FloatArray | None, FloatArray | None]
+
 
 @dataclass(frozen=True, eq=False)
 class Curve(Layer):

@@ -128,3 +128,15 @@ class Intervals(Layer):
         values = np.r_[self.estimates, lower, upper]
         values = values[np.isfinite(values)]
         return np.clip([lower, upper], values.min(initial=np.inf), values.max(initial=-np.inf))
+
+
+def histogram(values: FloatArray) -> Bars:
+    values = values[np.isfinite(values)]
+    bins: Any = int(np.clip(2 * np.cbrt(len(values)), 5, 60))
+    if len(values) and (values == np.rint(values)).all() and np.abs(values).max() < 1e15:
+        # Each bar gets equally many whole numbers.
+        step = np.ceil((np.ptp(values) + 1) / bins)
+        bins = values.min() - 0.5 + step * np.arange(np.ptp(values) // step + 2)
+    counts, edges = np.histogram(values, bins)
+    middles, width = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
+    return Bars("histogram", middles, 0.0 * counts, 1.0 * counts, 0.92 * width)

@@ -79,6 +79,14 @@ def _bubbles(sizes: FloatArray) -> FloatArray:
     return np.asarray(400 * sizes / (sizes.max(initial=0) or 1))
 
 
+def jittered(codes: IntArray | FloatArray, root: int = 5) -> FloatArray:
+    """Spread evenly over each level's slot, in the same way at every call.
+
+    The offsets are multiples of an irrational number; those of another `root` are unrelated.
+    """
+    return np.asarray(codes + 0.5 * (np.arange(len(codes)) * (np.sqrt(root) - 1) / 2 % 1 - 0.5))
+
+
 def thinned(x: FloatArray, y: FloatArray, cells: int) -> tuple[IntArray, IntArray]:
     """A row from each occupied cell and how many rows the cell has, the fullest cells last."""
     cell = cell_numbers(x, cells) * cells + cell_numbers(y, cells)

@@ -109,11 +109,7 @@ def _panels(view: TermView, terms: Sequence[Term], overlay: bool) -> list[Panel]
     for term in terms:
         if not isinstance(term, Smooth):
             panels.append(term_panel(view, term))
-        elif (
-            overlay
-            and term.by_level is not None
-            and len(term.variables) == len(term.continuous) == 1
-        ):
+        elif overlay and term.by_level is not None and _is_one_curve(term):
             (panel,), label = smooth_panels(view, term), term_label(term)
             if places.setdefault(label, len(panels)) == len(panels):
                 panels.append(Panel(panel.layers[:1], panel.x, Axis(label), legend_title=term.by))
@@ -121,6 +117,10 @@ def _panels(view: TermView, terms: Sequence[Term], overlay: bool) -> list[Panel]
         else:
             panels += smooth_panels(view, term)
     return panels
+
+
+def _is_one_curve(smooth: Smooth) -> bool:
+    return len(smooth.variables) == len(smooth.continuous) == 1
 
 
 def _with_level(shared: Panel, own: Panel, level: str) -> Panel:

@@ -16,6 +16,7 @@ from gamstats.matrix.blocks import Dense
 from gamstats.plots.canvas.style import MODEL
 from gamstats.plots.layers.lines import Curve, Rule
 from gamstats.plots.layers.marks import Intervals, Rug
+from gamstats.plots.layers.points import jittered
 from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.plots.terms.view import TermView, every_level
 
@@ -68,10 +69,8 @@ def term_panel(view: TermView, term: Term, transformed: bool = False) -> Panel:
     else:
         x = along.values.reshape(-1)
         rows = spread_rows(x)
-        at, axis = (
-            fit.model.frame.variables[label].take(rows),
-            Axis(name, dates=along.kind == "date"),
-        )
+        at = fit.model.frame.variables[label].take(rows)
+        axis = Axis(name, dates=along.kind == "date")
     estimates = view.estimates(Dense(term.block({label: at}).to_array() - centre), term.columns)
     layers: list[Layer] = [Rule("zero", view.zero)]
     if view.residuals is not None:
@@ -94,14 +93,6 @@ def spread_rows(x: FloatArray) -> IntArray:
     evenly = np.searchsorted(values, np.linspace(values[0], values[-1], _MOST_VERTICES // 2))
     by_rank = np.linspace(0, len(values) - 1, _MOST_VERTICES // 2).astype(np.intp)
     return rows[np.union1d(evenly, by_rank)]
-
-
-def jittered(codes: IntArray | FloatArray, root: int = 5) -> FloatArray:
-    """Spread evenly over each level's slot, in the same way at every call.
-
-    The offsets are multiples of an irrational number; those of another `root` are unrelated.
-    """
-    return np.asarray(codes + 0.5 * (np.arange(len(codes)) * (np.sqrt(root) - 1) / 2 % 1 - 0.5))
 
 
 def _coefficients(view: TermView, term: Term) -> Panel:

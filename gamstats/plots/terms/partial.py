@@ -112,11 +112,10 @@ def _panels(view: TermView, chosen: Any, transformed: bool) -> list[Panel]:
         raise GamstatsError("This model has no terms to plot. For its residuals, use plot.")
     panels = []
     for term in terms:
-        panels += (
-            smooth_panels(view, term)
-            if isinstance(term, Smooth)
-            else [term_panel(view, term, transformed)]
-        )
+        if isinstance(term, Smooth):
+            panels += smooth_panels(view, term)
+        else:
+            panels.append(term_panel(view, term, transformed))
     return panels
 
 

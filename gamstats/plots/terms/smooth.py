@@ -15,17 +15,14 @@ from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.inference.gam.grid import points_for
 from gamstats.inference.gam.selection import term_label
-from gamstats.plots.canvas.style import MODEL
-from gamstats.plots.layers.lines import Curve, Rule
+from gamstats.plots.canvas.style import MODEL, MOST_NAMED
+from gamstats.plots.layers.lines import Curve, Estimates, Rule
 from gamstats.plots.layers.marks import Intervals, Rug
 from gamstats.plots.layers.points import MOST_POINTS, Labels, Points
 from gamstats.plots.layers.surface import Surface, far_from
 from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.plots.quantiles import normal_points, quartile_line
-from gamstats.plots.terms.view import Estimates, TermView, spanning
-
-#: More curves than this cannot be told apart by a legend.
-MOST_NAMED = 12
+from gamstats.plots.terms.view import TermView, spanning
 
 
 def smooth_panels(view: TermView, smooth: Smooth) -> list[Panel]:

@@ -17,11 +17,9 @@ from gamstats.inference.covariance import own_covariance
 from gamstats.inference.prediction.terms import mean_of_others, shifted_quadratic
 from gamstats.matrix.blocks import Block
 from gamstats.matrix.design import Design
+from gamstats.plots.layers.lines import Estimates
 from gamstats.plots.layers.points import Points
 from gamstats.plots.panel import Axis, Limits
-
-#: Estimates, and the lower and upper ends of their band if there is one.
-Estimates = tuple[FloatArray, FloatArray | None, FloatArray | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +82,13 @@ class TermView:
         return self.fit.design.select(np.r_[columns]).matvec(self.fit.estimate.beta[columns])
 
     def partial_residuals(
-        self, x: FloatArray, effect: FloatArray, rows: BoolArray | None = None, **looks: Any
+        self, x: FloatArray, effect: FloatArray, rows: BoolArray | None = None
     ) -> Points:
         assert self.residuals is not None
         kept = self.fit.response.weights > 0
         kept = kept if rows is None else kept & rows
         y, index = self.shown((effect + self.residuals)[kept]), self.fit.model.frame.index
-        return Points("residuals", x[kept], y, index[kept], faint=True, **looks)
+        return Points("residuals", x[kept], y, index[kept], faint=True)
 
     def values(self, label: str) -> FloatArray:
         """A variable of the model frame as positions on its axis."""

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gamstats import Gamma, binomial, dataset, gaussian, glm, lm
+from gamstats import Gamma, binomial, dataset, gaussian, glm, glm_nb, lm
 
 
 @pytest.fixture(scope="session")
@@ -36,6 +36,7 @@ def models(cars):
         "gamma": glm("mpg ~ wt + factor(cyl)", cars, Gamma("log")),
         "binary": glm("vs ~ wt", cars, binomial("probit")),
         "gaussian": glm("mpg ~ wt", cars, gaussian("log")),
+        "negbin": glm_nb("hp ~ wt", cars),
     }
 
 

@@ -114,6 +114,18 @@ def test_binary_data_have_no_goodness_of_fit(models):
         assert "mean nothing" in " ".join(str(gs.goodness_of_fit(models["binary"])).split())
 
 
+def test_a_table_of_frequencies_has_the_goodness_of_fit_of_its_cases():
+    table = pd.DataFrame({"y": [6, 8, 10, 12, 15], "n": [3, 5, 8, 4, 2]})
+    fit = gs.glm("y ~ 1", table, "poisson", weights="n")
+    cases = gs.glm("y ~ 1", table.loc[table.index.repeat(table.n)], "poisson")
+    assert_allclose(gs.goodness_of_fit(fit).to_frame(), gs.goodness_of_fit(cases).to_frame())
+    with pytest.warns(gs.GamstatsWarning, match=f"the dispersion is {gs.dispersion(cases):.4g}"):
+        assert gs.dispersion(fit) == pytest.approx((fit.residuals("pearson") ** 2).sum() / 4)
+    with pytest.warns(gs.GamstatsWarning, match="non-integer"):
+        rates = fit.update("y / n ~ 1")
+    assert gs.goodness_of_fit(rates)["Df"].tolist() == [4, 4]
+
+
 def test_fletchers_estimator_is_mgcvs(answers):
     fit = gs.glm("art ~ fem + ment", gs.dataset("biochemists"), "poisson")
     assert gs.dispersion(fit, "fletcher") == pytest.approx(answers["fletcher"])
@@ -176,6 +188,9 @@ def test_refusals(models, trees, cars):
         (lambda: gs.boxcox(gs.lm("vs ~ wt", cars)), "positive response"),
         (lambda: gs.boxcox(trees, "wide"), "lambda_"),
         (lambda: gs.goodness_of_fit(models["quasi"]), "known dispersion"),
+        (lambda: gs.goodness_of_fit(gs.glm("mpg / 50 ~ wt", cars, "betar")), "known dispersion"),
+        (lambda: gs.goodness_of_fit(gs.glm("carb ~ wt", cars, gs.ocat(R=4))), "categories"),
+        (lambda: gs.variance_test(gs.glm("hp ~ wt", cars, "poisson", weights="cyl")), "each case"),
         (lambda: gs.link_test(gs.lm("mpg ~ factor(cyl)", cars)), "any link"),
         (lambda: gs.link_test(models["binary"], "power"), "probit link is not among"),
         (lambda: gs.variance_test(models["binary"]), "binary"),

@@ -57,6 +57,7 @@ CORRECT = [
 FAULTY = [
     ("convergence", "glm('count ~ x', data, 'poisson', maxit=1)", 0),
     ("separation", "glm('I(yes & g != \"a\") ~ x + g', data, 'binomial')", 1),
+    ("separation", "glm('I(ifelse(g == \"a\", -1, product)) ~ g', data, gaussian('log'))", 0),
     ("non-linearity", "lm('bent ~ x + z', data, weights=data.w.to_numpy(), subset='z < 2')", 0),
     ("non-linearity", "lm('bent ~ x * g + z', data)", 0),
     ("non-linearity", "gam('wavy ~ poly(x, 2) + s(z)', data)", 0),
@@ -115,6 +116,48 @@ def test_wild_rows_that_mask_each_other_are_found(data):
     data.loc[:2, ["z", "plain"]] = 7.0, -12.0
     fit = gs.lm("plain ~ x + z", data)
     assert sorted(gs.diagnose(fit).findings[0].rows) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("fitter", "formula", "family"),
+    [
+        (gs.glm, "count ~ x + g", "poisson"),
+        (gs.glm, "inflated ~ x + g", "poisson"),
+        (gs.glm, "yes ~ x + g", "binomial"),
+        (gs.glm, "I(bent > 1) ~ x + g", "binomial"),
+        (gs.glm, "cbind(hits, 10 - hits) ~ x + g", "binomial"),
+        (gs.gam, "clumped ~ x + g", "poisson"),
+    ],
+)
+def test_a_table_of_frequencies_is_diagnosed_as_its_cases(fitter, formula, family, data):
+    cases = data.assign(x=data.x.round(1), bent=2 * (data.bent > 1))
+    used = list(gs.glm(formula, cases, family).recipe.inputs)
+    used += [name for name in cases if name in formula.partition("~")[0]]
+    table = cases.groupby(used).size().rename("n").reset_index()
+    assert table.n.max() > 2
+    ours = gs.diagnose(fitter(formula, table, family, weights="n"))
+    expected = gs.diagnose(fitter(formula, cases, family))
+    assert [x.evidence for x in ours] == [x.evidence for x in expected]
+    assert ours.passed == expected.passed
+    assert "250 cases" in str(ours)
+    assert not any("quasi" in call for finding in ours for call in finding.calls)
+
+
+def test_a_wild_row_of_a_table_is_named_once():
+    table = {"y": [0, 1, 2, 3, 4, 30], "n": [109, 65, 22, 3, 1, 2]}
+    fit = gs.glm("y ~ 1", table, "poisson", weights="n")
+    worst = gs.diagnose(fit).findings[0]
+    assert (worst.title, worst.rows) == ("Influential row 5", (5,))
+    assert checks(run(worst.calls[0], fit)) == []
+
+
+def test_too_small_a_basis_is_found_in_few_binary_rows():
+    rng, found = np.random.default_rng(0), 0
+    for _ in range(20):
+        x = rng.uniform(-1, 1, 100)
+        y = rng.random(100) < 1 / (1 + np.exp(-2 * np.sin(8 * x)))
+        found += "basis size" in checks(gs.gam("y ~ s(x, k=4)", {"x": x, "y": y}, "binomial"))
+    assert found >= 18
 
 
 def test_a_wrong_scale_points_to_box_cox(data):

@@ -27,6 +27,7 @@ MODELS = [
     "gamma",
     "binary",
     "gaussian",
+    "negbin",
 ]
 
 
@@ -136,6 +137,7 @@ def test_outlier_tests_print_as_in_car(models, trees, numbered, answers):
         gs.outlierTest(trees, cutoff=np.inf, n_max=3),
         gs.outlierTest(models["quasi"]),
         gs.outlierTest(models["leverage_one"]),
+        gs.outlierTest(models["negbin"]),
     ]
     assert list(map(tidy, ours)) == answers["outliers"]
 

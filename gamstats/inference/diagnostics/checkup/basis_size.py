@@ -18,6 +18,8 @@ from gamstats.inference.diagnostics.checkup.suggestions import update_call, writ
 _SHARE_OF_SMOOTH, _SHARE_OF_NOISE = 0.04, 0.25
 _LEAST_SIZE, _SERIOUS_SIZE = 0.002, 0.1
 _MOST_BUMPS = 150
+# The share of the check's size that goes to the test of the broadest patterns.
+_BROAD_SHARE = 0.75
 
 
 def small_basis(subject: Subject) -> list[Finding] | None:
@@ -28,11 +30,28 @@ def small_basis(subject: Subject) -> list[Finding] | None:
     assert isinstance(fit, AdditiveFit)
     found = []
     for smooth in smooths:
-        pattern = subject.pattern(_finer_basis(subject, smooth), len(smooths))
+        pattern = _missed(subject, smooth, len(smooths))
         if pattern is not None and _matters(subject, smooth, pattern):
             found.append((pattern, smooth))
     found.sort(key=lambda pair: -pair[0].size)
     return [_finding(subject, fit, smooth, pattern) for pattern, smooth in found[:3]]
+
+
+def _missed(subject: Subject, smooth: Smooth, n_smooths: int) -> Pattern | None:
+    """The pattern in all that a finer basis adds or, if it is larger, in the broadest of that.
+
+    What a basis misses is mostly just too fine for it, and a test of few columns has more power.
+    """
+    if (whole := subject.tests.gain(_finer_basis(subject, smooth))) is None:
+        return None
+    broad = subject.judged(whole.leading(_size(smooth)), n_smooths / _BROAD_SHARE)
+    fine = subject.judged(whole, n_smooths / (1 - _BROAD_SHARE))
+    return max(filter(None, (broad, fine)), key=lambda pattern: pattern.size, default=None)
+
+
+def _size(smooth: Smooth) -> int:
+    """Its k or, if it has a factor among its variables, the usual k of one curve."""
+    return smooth.n_columns + 1 if smooth.continuous == smooth.variables else 10
 
 
 def _points(subject: Subject, smooth: Smooth) -> FloatArray:
@@ -43,8 +62,8 @@ def _points(subject: Subject, smooth: Smooth) -> FloatArray:
 def _finer_basis(subject: Subject, smooth: Smooth) -> FloatArray:
     """Gaussian bumps on a grid over the covariates' ranks, twice as many as its own columns."""
     points = _points(subject, smooth)
-    own = smooth.n_columns if smooth.continuous == smooth.variables else 10
-    count = min(max(2 * own + 2, 20), _MOST_BUMPS, own + subject.tests.span.df_residual / 4)
+    size = _size(smooth)
+    count = min(max(2 * size, 20), _MOST_BUMPS, size - 1 + subject.tests.span.df_residual / 4)
     side = max(round(count ** (1 / points.shape[1])), 2)
     basis = np.ones((len(points), 1))
     for x in points.T[: int(math.log2(_MOST_BUMPS))]:
@@ -84,7 +103,7 @@ def _larger_call(subject: Subject, smooth: Smooth) -> str:
     """The term as it was written, with about twice as many basis functions."""
     label, node = written_term(subject.fit, smooth)
     points = _points(subject, smooth)
-    size = smooth.n_columns + 1 if smooth.continuous == smooth.variables else 10
+    size = _size(smooth)
     k = min(max(2 * size, 20), size + int(subject.tests.span.df_residual) // 2)
     if node.function == "s":
         k = min(k, len(np.unique(points, axis=0)))

@@ -48,12 +48,15 @@ def separation(subject: Subject) -> list[Finding] | None:
     terms = terms_of(np.flatnonzero(found.direction), fit.recipe)
     names = listed(fit.recipe.column_names[j] for j in np.flatnonzero(found.unbounded))
     rows = "every row" if found.complete else f"{found.n_rows:,} row{'s' * (found.n_rows != 1)}"
+    cause, calls = f"The model can predict {rows} perfectly", _without_separation(fit, terms)
+    if found.beyond_link:
+        cause = f"The fitted mean of {rows} runs to the limit of what the link can reach"
+        calls = ('fit.update(family="gaussian")', *calls)
     evidence = (
-        f"The model can predict {rows} perfectly, so there is no finite estimate for {names}. "
+        f"{cause}, so there is no finite estimate for {names}. "
         "The printed values, standard errors and Wald tests of those mean nothing."
     )
-    title = f"Separation by {joined(terms, most=3)}"
-    return [Finding("separation", FATAL, title, evidence, _without_separation(fit, terms))]
+    return [Finding("separation", FATAL, f"Separation by {joined(terms, most=3)}", evidence, calls)]
 
 
 def exact_fit(fit: Fit) -> Finding:

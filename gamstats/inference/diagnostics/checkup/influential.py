@@ -49,7 +49,7 @@ def _discordance(subject: Subject) -> tuple[FloatArray, FloatArray]:
     extra: FloatArray | float = 1.0
     if not (fit.scale_estimated or subject.binary):
         extra = np.fmax(deletion.sigma / math.sqrt(fit.dispersion), 1.0)
-    t = np.nan_to_num(np.abs(deletion.studentized) / extra, posinf=1e12)
+    t = np.nan_to_num(np.abs(deletion.likelihood_residuals) / extra, posinf=1e12)
     cooks = np.nan_to_num(deletion.cooks) / extra**2
     worst = int(cooks.argmax())
     one_step_is_exact = fit.family.least_squares and not fit.recipe.smooths
@@ -97,10 +97,12 @@ def _held_out_residual(subject: Subject, row: int) -> float:
 
 
 def _finding(subject: Subject, rows: IntArray, t: FloatArray, shifts: FloatArray) -> Finding:
-    fit, worst = subject.fit, int(rows[0])
+    fit, worst, positions = subject.fit, int(rows[0]), tuple(rows.tolist())
     frame = fit.model.frame
+    # Cases that come from one row of the data are named once.
+    rows = rows[np.sort(np.unique(frame.positions[rows], return_index=True)[1])]
     labels = frame.index[rows].tolist()
-    if not frame.index.is_unique:
+    if not frame.data.index.is_unique:
         labels = [f"{x} (position {j})" for x, j in zip(labels, frame.positions[rows], strict=True)]
     side = "above" if fit.deviance_residuals[worst] > 0 else "below"
     evidence = (
@@ -112,7 +114,7 @@ def _finding(subject: Subject, rows: IntArray, t: FloatArray, shifts: FloatArray
     )
     title = f"Influential row{'s' * (len(rows) > 1)} {joined(labels, most=5)}"
     severity = graded(shifts[worst] >= _SERIOUS_SHIFT)
-    calls, positions = (_without(fit, rows[:_MOST_ROWS]),), tuple(rows.tolist())
+    calls = (_without(fit, rows[:_MOST_ROWS]),)
     p_value = min(float(two_sided_p(t[worst], outlier_df(fit))) * fit.estimate.n_observed, 1.0)
     return Finding("influential rows", severity, title, evidence, calls, p_value, positions)
 

@@ -105,12 +105,13 @@ def diagnose(fit: Fit) -> Diagnosis:
         results["exact fit"] = [exact_fit(fit)]
     usable = not any(results.values())
     if usable:
+        subject = subject.by_case()
         results |= _of_the_residuals(subject)
     results["concurvity" if fit.recipe.smooths else "collinearity"] = overlap(subject)
-    findings = [finding for found in results.values() for finding in found or ()]
+    findings = [_in_own_rows(subject, x) for found in results.values() for x in found or ()]
     findings.sort(key=lambda finding: (SEVERITIES.index(finding.severity), not _is_gross(finding)))
     passed = tuple(name for name, found in results.items() if found == [])
-    return Diagnosis(_model(fit), tuple(findings), passed, tuple(_notes(fit, usable, findings)))
+    return Diagnosis(_model(fit), tuple(findings), passed, tuple(_notes(subject, usable, findings)))
 
 
 def _of_the_residuals(subject: Subject) -> _Results:
@@ -127,6 +128,13 @@ def _of_the_residuals(subject: Subject) -> _Results:
             # The widest rows of a wrong variance model are bound to look a little outlying.
             results["influential rows"] = None
     return results
+
+
+def _in_own_rows(subject: Subject, finding: Finding) -> Finding:
+    if subject.origins is None:
+        return finding
+    rows = dict.fromkeys(subject.origins[list(finding.rows)].tolist())
+    return replace(finding, rows=tuple(rows))
 
 
 def _is_gross(finding: Finding) -> bool:
@@ -158,7 +166,10 @@ def _model(fit: Fit) -> str:
     return f"{fit.recipe.formula} ({family}{fit.call.function}, {fit.estimate.n_observed:,} rows)"
 
 
-def _notes(fit: Fit, usable: bool, findings: list[Finding]) -> Iterator[str]:
+def _notes(subject: Subject, usable: bool, findings: list[Finding]) -> Iterator[str]:
+    fit = subject.fit
+    if subject.origins is not None:
+        yield f"The weights count repeated rows, so {len(subject.origins):,} cases were checked."
     if not usable:
         yield "The residuals cannot be checked until the first problem is solved."
     elif len(findings) > 1:

@@ -43,8 +43,8 @@ def overdispersion(subject: Subject) -> list[Finding] | None:
         f"allows ({p_text(tested[1])}). Standard errors should be about {rough(math.sqrt(ratio))} "
         "times as large, so the p-values are too small."
     )
-    severity = graded(ratio >= _SERIOUS_DISPERSION)
-    return [Finding("overdispersion", severity, "Overdispersion", evidence, _wider(fit), tested[1])]
+    severity, calls = graded(ratio >= _SERIOUS_DISPERSION), _wider(subject)
+    return [Finding("overdispersion", severity, "Overdispersion", evidence, calls, tested[1])]
 
 
 def _excess_variance(subject: Subject) -> tuple[float, float] | None:
@@ -70,11 +70,13 @@ def _excess_variance(subject: Subject) -> tuple[float, float] | None:
     return ratio, float(chisq_p(df * ratio, df))
 
 
-def _wider(fit: Fit) -> tuple[str, ...]:
+def _wider(subject: Subject) -> tuple[str, ...]:
     """Refits that leave the dispersion free."""
-    family = fit.family
+    fit, family = subject.fit, subject.fit.family
     kernel = family.variance_kernel if isinstance(family, ExponentialFamily) else None
-    names = [*filter(None, [_QUASI.get(kernel)]), *_widenings(family)]
+    # A quasi family would take counts of cases for precisions.
+    quasi = _QUASI.get(kernel) if subject.origins is None else None
+    names = [*filter(None, [quasi]), *_widenings(family)]
     if names:
         return tuple(family_call(name, family) for name in names)
     if isinstance(fit, AdditiveFit) and family.scale is None:
@@ -125,11 +127,9 @@ class _Along:
     def p_value(self, spreads: _Spreads) -> float:
         """Along a number, most of the test's size goes to a trend, and the rest to a bend."""
         whole = spreads.p_value(self.columns)
-        return (
-            min(spreads.p_value(self.columns[:, :2]) / 0.75, whole / 0.25)
-            if self.ordered
-            else whole
-        )
+        if not self.ordered:
+            return whole
+        return min(spreads.p_value(self.columns[:, :2]) / 0.75, whole / 0.25)
 
 
 def unequal_variance(subject: Subject) -> list[Finding] | None:

@@ -12,13 +12,14 @@ from gamstats.design.variables import Numeric
 from gamstats.fitting.fit import Fit
 from gamstats.formula.syntax import names_in
 from gamstats.inference.diagnostics.added_columns import Gain, ScoreTests
+from gamstats.inference.diagnostics.cases import by_case, case_counts, is_binary
 from gamstats.inference.diagnostics.deletion import Deletion
-from gamstats.inference.diagnostics.dispersion import is_binary
 
 #: The size of each check's test. All together they alarm on a few correct models in a hundred.
 ALPHA = 0.008
 # Any pattern large enough to report is plain in this many rows.
 _MOST_ROWS = 100_000
+_MOST_CASES = 1_000_000
 # The sandwich is cautious in small samples, so it only has to second the model's own test.
 _SANDWICH_SLACK = 8
 
@@ -39,7 +40,19 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Subject:
+    """If `fit` is to the cases of a table of frequencies, `origins` has the row of each."""
+
     fit: Fit
+    origins: IntArray | None = None
+
+    def by_case(self) -> Subject:
+        """With a row for each case that the weights count, or for a fixed sample of very many."""
+        if (counts := case_counts(self.fit)) is None:
+            return self
+        if counts.sum() > _MOST_CASES:
+            counts = np.random.default_rng(0).binomial(counts, _MOST_CASES / counts.sum())
+        origins = np.repeat(np.arange(len(counts)), counts)
+        return Subject(by_case(self.fit, origins), origins)
 
     @cached_property
     def deletion(self) -> Deletion:
@@ -68,17 +81,21 @@ class Subject:
     def numbers(self, label: str) -> FloatArray | None:
         """A variable on all the kept rows, if it is one column of numbers."""
         variable = self.fit.model.frame.variables[label]
-        single = isinstance(variable, Numeric) and variable.values.size == len(variable)
-        return variable.values.ravel() if single and isinstance(variable, Numeric) else None
+        if isinstance(variable, Numeric) and variable.values.size == len(variable):
+            return variable.values.ravel()
+        return None
 
     def pattern(self, columns: FloatArray, n_tests: int) -> Pattern | None:
-        """What these columns would explain, if it is significant as one of `n_tests`.
+        """What these columns would explain, if it is significant as one of `n_tests`."""
+        gain = self.tests.gain(columns)
+        return None if gain is None else self.judged(gain, n_tests)
+
+    def judged(self, gain: Gain, n_tests: float) -> Pattern | None:
+        """The gain as a pattern, if it is significant as one of `n_tests`.
 
         Overdispersion or unequal variances must not pass for pattern, so the noise is measured
         from the residuals, and a sandwich has to agree.
         """
-        if (gain := self.tests.gain(columns)) is None:
-            return None
         known = None if self.fit.scale_estimated else self.fit.dispersion
         if known is not None and not self.binary:
             known = max(known, gain.scale)
