@@ -31,7 +31,7 @@ class Asymptote(NamedTuple):
 
     def has_taken(self, y: FloatArray, mu: FloatArray) -> BoolArray:
         """The rows whose fitted mean is there, whatever their own response."""
-        return np.abs(mu - self.mean) < _ARRIVED * np.abs(y - self.mean)
+        return np.asarray(np.abs(mu - self.mean) < _ARRIVED * np.abs(y - self.mean))
 
 
 def asymptotes_of(link: Link, mean_range: tuple[float, float]) -> tuple[Asymptote, ...]:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -13,29 +11,27 @@ from scipy import special
 from gamstats._kernels.gammas import polygamma_gains
 from gamstats.arrays import FloatArray
 from gamstats.errors import warn
-from gamstats.families.calculus import chain
-from gamstats.families.family import LEAST_CURVATURE, Family
-from gamstats.families.likelihood import LikelihoodFamily
+from gamstats.families.beta_shapes import BetaShapes
+from gamstats.families.family import Family
 from gamstats.families.links import EPSILON, PROBABILITY_LINKS, Link, as_link
 from gamstats.families.parameters import given_theta, number_between, rounded
 from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response
 from gamstats.families.saddlepoint import binomial_peak, divergence
 
+_EPS = 100 * EPSILON
 _MOST_PRECISION = 1e13
 # Below this φ the textbook density, which is quicker, loses no digits that matter.
 _PLAIN_PRECISION = 100.0
 
 
 @dataclass(frozen=True, repr=False)
-class Beta(LikelihoodFamily):
+class Beta(BetaShapes):
     """Responses are held `eps` away from 0 and 1."""
 
-    phi: float
-    free: bool = False
-    eps: float = 100 * EPSILON
+    eps: float = _EPS
 
-    mean_range = (0.0, 1.0)
+    log_bounds = (-18.0, math.log(_MOST_PRECISION))
 
     @property
     def name(self) -> str:
@@ -43,7 +39,8 @@ class Beta(LikelihoodFamily):
 
     @property
     def call_text(self) -> str:
-        return self._call("betar", theta=None if self.free else self.phi)
+        eps = None if self.eps == _EPS else self.eps
+        return self._call("betar", theta=None if self.free else self.phi, eps=eps)
 
     @property
     def smooth_null_is_mean(self) -> bool:
@@ -83,8 +80,7 @@ class Beta(LikelihoodFamily):
         peak = binomial_peak(mu * phi, (1 - mu) * phi)
         return peak + np.log(phi * mu * (1 - mu) / (y * (1 - y))) - phi * misfit
 
-    def _in_mean(self, response: Response, mu: FloatArray, order: int) -> list[FloatArray]:
-        """The loss's derivatives in μ."""
+    def in_mean(self, response: Response, mu: FloatArray, order: int) -> list[FloatArray]:
         phi, ever = self.phi, np.broadcast_to(math.inf, len(mu))
         of_a = polygamma_gains(mu * phi, ever, order)
         of_b = polygamma_gains((1 - mu) * phi, ever, order)
@@ -92,16 +88,8 @@ class Beta(LikelihoodFamily):
         weights = response.weights
         return [weights * phi ** (m + 1) * ((-1) ** m * of_b[m] - of_a[m]) for m in range(order)]
 
-    def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
-        return chain(self._in_mean(response, self.mean(eta), order), self.link.slopes(eta, order))
-
     def information(self, response: Response, eta: FloatArray) -> FloatArray:
-        return self._in_mean(response, self.mean(eta), 2)[1] * self.link.mu_eta(eta) ** 2
-
-    def slopes(self, response: Response, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        in_mean, of_link = self._in_mean(response, self.mean(eta), 2), self.link.slopes(eta, 2)
-        gradient, curvature = chain(in_mean, of_link)
-        return gradient, np.maximum(curvature, LEAST_CURVATURE * in_mean[1] * of_link[0] ** 2)
+        return self.in_mean(response, self.mean(eta), 2)[1] * self.link.mu_eta(eta) ** 2
 
     def random(
         self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
@@ -116,24 +104,6 @@ class Beta(LikelihoodFamily):
         chance = special.betainc(mu * self.phi, (1 - mu) * self.phi, response.y)
         return chance, chance
 
-    @property
-    def orthogonal(self) -> bool:
-        return False
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {"phi": self.phi}
-
-    @property
-    def free_parameters(self) -> tuple[float, ...]:
-        return (math.log(self.phi),) if self.free else ()
-
-    def free_bounds(self) -> tuple[tuple[float, float], ...]:
-        return ((-18.0, math.log(_MOST_PRECISION)),) * self.free
-
-    def with_free_parameters(self, values: Sequence[float]) -> Self:
-        return replace(self, phi=math.exp(values[0])) if self.free else self
-
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         if not (self.free and self.phi > _MOST_PRECISION / 2):
             return ()
@@ -141,9 +111,7 @@ class Beta(LikelihoodFamily):
 
 
 @register
-def betar(
-    theta: float | None = None, link: str | Link = "logit", eps: float = 100 * EPSILON
-) -> Family:
+def betar(theta: float | None = None, link: str | Link = "logit", eps: float = _EPS) -> Family:
     """The beta family, for proportions that do not come from a known number of trials.
 
     Parameters

@@ -6,10 +6,8 @@ then have variance nμ(1 − μ)(1 + (n − 1)ρ), where ρ = 1/(1 + φ).
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -17,12 +15,11 @@ from scipy import special
 from gamstats._kernels.gammas import polygamma_gains
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
+from gamstats.families.beta_shapes import BetaShapes
 from gamstats.families.binomial import Binomial, draw_proportions, trials_of
-from gamstats.families.calculus import chain
-from gamstats.families.family import LEAST_CURVATURE, Family
-from gamstats.families.likelihood import LikelihoodFamily
+from gamstats.families.family import Family
 from gamstats.families.links import PROBABILITY_LINKS, Link, as_link
-from gamstats.families.negative_binomial import NO_EXTRA_VARIANCE
+from gamstats.families.log_parameter import NO_EXTRA_VARIANCE, no_overdispersion
 from gamstats.families.parameters import number_between, rounded
 from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response, fractional
@@ -33,11 +30,8 @@ _MOST_SUMMED = 1000
 
 
 @dataclass(frozen=True, repr=False)
-class BetaBinomial(LikelihoodFamily):
-    phi: float
-    free: bool = False
-
-    mean_range = (0.0, 1.0)
+class BetaBinomial(BetaShapes):
+    log_bounds = (-14.0, 45.0)
 
     @property
     def rho(self) -> float:
@@ -61,7 +55,7 @@ class BetaBinomial(LikelihoodFamily):
         )
         cells = fractional(raw.values) if raw.values.size > len(bad) else bad
         raw.refuse(cells, "do not give whole numbers of successes and failures", remedy)
-        if self.free and trials.max() < 2:
+        if self.free and raw.is_whole and trials.max() < 2:
             raise GamstatsError(
                 f"The response {raw.label} has one trial in each row, so it cannot show "
                 "overdispersion. Use family='binomial', or pool the rows of each cluster."
@@ -93,26 +87,16 @@ class BetaBinomial(LikelihoodFamily):
             total -= divergence(prior, phi * pooled, -gap)
         return total - rising_remainder(phi, n)
 
-    def _in_mean(self, response: Response, mu: FloatArray, order: int) -> list[FloatArray]:
-        """The loss's derivatives in μ."""
+    def in_mean(self, response: Response, mu: FloatArray, order: int) -> list[FloatArray]:
         (k, n), phi, repeats = _counts(response), self.phi, self.repeats(response)
         of_a = polygamma_gains(mu * phi, k, order)
         of_b = polygamma_gains((1 - mu) * phi, n - k, order)
         return [repeats * phi ** (m + 1) * ((-1) ** m * of_b[m] - of_a[m]) for m in range(order)]
 
-    def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
-        return chain(self._in_mean(response, self.mean(eta), order), self.link.slopes(eta, order))
-
-    def slopes(self, response: Response, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The loss is convex in μ, which gives a floor far cheaper than the information."""
-        in_mean, of_link = self._in_mean(response, self.mean(eta), 2), self.link.slopes(eta, 2)
-        gradient, curvature = chain(in_mean, of_link)
-        return gradient, np.maximum(curvature, LEAST_CURVATURE * in_mean[1] * of_link[0] ** 2)
-
     def information(self, response: Response, eta: FloatArray) -> FloatArray:
         """With very many trials the curvature in μ, whose mean this is, stands in for it."""
         mu, n = self.mean(eta), _counts(response)[1]
-        curvature = self._in_mean(response, mu, 2)[1]
+        curvature = self.in_mean(response, mu, 2)[1]
         few = (n > 0) & (n <= _MOST_SUMMED)
         curvature[few] = self.repeats(response)[few] * self._expected_curvature(n[few], mu[few])
         return curvature * self.link.mu_eta(eta) ** 2
@@ -175,29 +159,12 @@ class BetaBinomial(LikelihoodFamily):
         return np.asarray(np.where(by_seen, chance, 1 - chance))
 
     @property
-    def orthogonal(self) -> bool:
-        return False
-
-    @property
     def parameters(self) -> dict[str, float]:
         return {"rho": self.rho}
 
-    @property
-    def free_parameters(self) -> tuple[float, ...]:
-        return (math.log(self.phi),) if self.free else ()
-
-    def free_bounds(self) -> tuple[tuple[float, float], ...]:
-        return ((-14.0, 45.0),) * self.free
-
-    def with_free_parameters(self, values: Sequence[float]) -> Self:
-        return replace(self, phi=math.exp(values[0])) if self.free else self
-
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         if self.free and self.rho * _counts(response)[1].mean() < NO_EXTRA_VARIANCE:
-            return (
-                "rho ran to its boundary at zero: the counts show no overdispersion, and this is "
-                "the binomial fit. family='binomial' gives it with one parameter fewer.",
-            )
+            return (no_overdispersion("rho", "zero", "binomial"),)
         if self.free and self.phi < 1e-4:
             return (
                 "rho ran to its boundary at one: the trials of a row all succeed or all fail, so "

@@ -6,7 +6,6 @@ log-likelihood at dispersion one, less that of the saturated model.
 
 from __future__ import annotations
 
-import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -20,6 +19,7 @@ from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.asymptotes import Asymptote, asymptotes_of
 from gamstats.families.links import Link
+from gamstats.families.parameters import r_call
 from gamstats.families.prox import newton_prox
 from gamstats.families.response import RawResponse, Response
 
@@ -84,15 +84,9 @@ class Family(ABC):
         """The call that makes this family, as a printed fit shows it."""
         return self._call(self.name)
 
-    def _call(self, maker: str, **given: float | Sequence[float] | None) -> str:
-        texts = []
-        for name, value in given.items():
-            if value is not None:
-                numbers = ", ".join(f"{each:.7g}" for each in np.ravel(value))
-                texts.append(
-                    f"{name} = {numbers}" if np.ndim(value) == 0 else f"{name} = c({numbers})"
-                )
-        return f"{maker}({', '.join([*texts, 'link = ' + json.dumps(self.link.name)])})"
+    def _call(self, maker: str, **given: str | float | Sequence[float] | None) -> str:
+        """`maker` with the link, and those arguments that are not None."""
+        return r_call(maker, **given, link=self.link.call_text)
 
     def __repr__(self) -> str:
         return f"\nFamily: {self.name} \nLink function: {self.link.name} \n"
@@ -303,10 +297,15 @@ class Family(ABC):
         """The extra parameters by name, free or fixed, on the scale on which they are reported."""
         return {}
 
+    @property
+    def working_parameters(self) -> tuple[float, ...]:
+        """The extra parameters, free or fixed, on a scale without bounds."""
+        return ()
+
     def getTheta(self, trans: bool = False) -> FloatArray:
-        """As in mgcv: the free parameters as they are optimised or, with `trans`, `parameters`."""
-        natural = trans or not (self.extended and self.free_parameters)
-        return np.array(list(self.parameters.values() if natural else self.free_parameters))
+        """As in mgcv: an extended family's `working_parameters` or, with `trans`, `parameters`."""
+        natural = trans or not self.extended
+        return np.array(list(self.parameters.values() if natural else self.working_parameters))
 
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         """A remark on each estimate that has run to the edge of its range."""
@@ -314,7 +313,7 @@ class Family(ABC):
 
     @property
     def free_parameters(self) -> tuple[float, ...]:
-        """The extra parameters to estimate with the fit, on a scale without bounds."""
+        """The `working_parameters` if they are to be estimated with the fit."""
         return ()
 
     def free_bounds(self) -> tuple[tuple[float, float], ...]:

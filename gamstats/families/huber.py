@@ -14,6 +14,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.links import Identity
+from gamstats.families.parameters import r_call
 from gamstats.families.registry import register
 from gamstats.families.response import Response
 from gamstats.families.robust import Residuals, RobustFamily
@@ -36,6 +37,10 @@ class Huber(RobustFamily):
     @property
     def name(self) -> str:
         return f"huber(k={self.k:g})"
+
+    @property
+    def call_text(self) -> str:
+        return r_call("huber", k=self.k, s=self.s if self.fixed else None)
 
     def comparable(self, weights: FloatArray, residuals: FloatArray) -> FloatArray:
         return np.sqrt(weights) * residuals

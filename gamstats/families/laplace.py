@@ -14,6 +14,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.families.links import Identity
+from gamstats.families.parameters import r_call
 from gamstats.families.registry import register
 from gamstats.families.response import Response
 from gamstats.families.robust import Residuals, RobustFamily
@@ -28,6 +29,10 @@ class Laplace(RobustFamily):
     @property
     def name(self) -> str:
         return f"laplace(tau={self.tau:g})"
+
+    @property
+    def call_text(self) -> str:
+        return r_call("laplace", tau=self.tau)
 
     @property
     def has_scale_parameter(self) -> bool:

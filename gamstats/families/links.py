@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -27,6 +28,11 @@ class Link(ABC):
     @property
     def name(self) -> str:
         return type(self).__name__.lower()
+
+    @property
+    def call_text(self) -> str:
+        """What a family's ``link=`` was given, as a printed fit shows it."""
+        return json.dumps(self.name)
 
     @property
     def kernel(self) -> tuple[str, float] | None:
@@ -206,6 +212,10 @@ class Power(Link):
     def name(self) -> str:
         known = {-1.0: "inverse", 0.5: "sqrt", -2.0: "1/mu^2"}
         return known.get(self.exponent, f"mu^{round(self.exponent, 3):g}")
+
+    @property
+    def call_text(self) -> str:
+        return super().call_text if self.name in LINKS else f"power({self.exponent:.7g})"
 
     @property
     def kernel(self) -> tuple[str, float]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,21 +10,18 @@ import numpy as np
 from scipy import special
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import warn
 from gamstats.families.exponential import ExponentialFamily, Slope
 from gamstats.families.family import Family
 from gamstats.families.links import Link, Log, as_link
+from gamstats.families.log_parameter import NO_EXTRA_VARIANCE, LogParameterFamily, no_overdispersion
 from gamstats.families.parameters import given_theta, number_between, rounded
 from gamstats.families.registry import register
-from gamstats.families.response import RawResponse, Response, fractional
+from gamstats.families.response import RawResponse, Response
 from gamstats.families.saddlepoint import log_ratio, poisson_peak, rising_remainder
-
-#: Extra variance below this share of the rest is none.
-NO_EXTRA_VARIANCE = 1e-4
 
 
 @dataclass(frozen=True, repr=False)
-class NegativeBinomial(ExponentialFamily):
+class NegativeBinomial(ExponentialFamily, LogParameterFamily):
     """`free` says that θ is estimated. `style` names the R function whose habits it follows."""
 
     theta: float
@@ -33,6 +29,8 @@ class NegativeBinomial(ExponentialFamily):
     style: str = "nb"
 
     mean_range = (0.0, math.inf)
+    parameter_field = "theta"
+    log_bounds = (-18.0, 45.0)
 
     @property
     def name(self) -> str:
@@ -69,12 +67,7 @@ class NegativeBinomial(ExponentialFamily):
 
     def prepare(self, raw: RawResponse) -> Response:
         response = self.read(raw, self.name)
-        if (bad := fractional(response.y)).any():
-            warn(
-                f"The response {raw.label} has non-integer values (the first is "
-                f"{response.y[bad][0]:g}), but the negative binomial family is for counts. Model "
-                "counts, with offset(log(exposure)) for a rate, or use family='tw'."
-            )
+        raw.warn_of_fractions("but the negative binomial family is for counts", "tw")
         return response
 
     def first_mean(self, response: Response) -> FloatArray:
@@ -139,27 +132,10 @@ class NegativeBinomial(ExponentialFamily):
         )
         return np.where(y < 0, float(upper), chance)
 
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {"theta": self.theta}
-
-    @property
-    def free_parameters(self) -> tuple[float, ...]:
-        return (math.log(self.theta),) if self.free else ()
-
-    def free_bounds(self) -> tuple[tuple[float, float], ...]:
-        return ((-18.0, 45.0),) * self.free
-
-    def with_free_parameters(self, values: Sequence[float]) -> Self:
-        return replace(self, theta=math.exp(values[0])) if self.free else self
-
     def limits_reached(self, response: Response) -> tuple[str, ...]:
-        if not (self.free and 0 < response.mean < NO_EXTRA_VARIANCE * self.theta):
-            return ()
-        return (
-            "theta ran to its boundary at infinity: the counts show no overdispersion, and this "
-            "is the Poisson fit. family='poisson' gives it with one parameter fewer.",
-        )
+        if self.free and 0 < response.mean < NO_EXTRA_VARIANCE * self.theta:
+            return (no_overdispersion("theta", "infinity", "poisson"),)
+        return ()
 
 
 @register

@@ -186,8 +186,12 @@ class OrderedCategorical(LikelihoodFamily):
         return dict(zip(names, self.cuts.tolist(), strict=True))
 
     @property
+    def working_parameters(self) -> tuple[float, ...]:
+        return tuple(map(math.log, self.gaps or ()))
+
+    @property
     def free_parameters(self) -> tuple[float, ...]:
-        return tuple(map(math.log, self.gaps or ())) if self.free else ()
+        return self.working_parameters if self.free else ()
 
     def free_bounds(self) -> tuple[tuple[float, float], ...]:
         return ((-18.0, math.log(_WIDEST_GAP)),) * len(self.free_parameters)

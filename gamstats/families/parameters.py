@@ -1,8 +1,9 @@
-"""Reads the extra parameters that users give to families."""
+"""Reads the extra parameters that users give to families, and writes them as R does."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -45,3 +46,16 @@ def given_theta(theta: Any, family: str, count: int | None = 1) -> tuple[list[fl
 def rounded(value: float, digits: int) -> str:
     """A parameter as R writes it into a family's name, but never a false zero."""
     return f"{round(value, digits):.15g}" if round(value, digits) or not value else f"{value:.2g}"
+
+
+def r_call(function: str, **given: str | float | Sequence[float] | None) -> str:
+    """The text of a call with those arguments that are not None. A string is taken as code."""
+    arguments = (f"{name} = {_code(value)}" for name, value in given.items() if value is not None)
+    return f"{function}({', '.join(arguments)})"
+
+
+def _code(value: str | float | Sequence[float]) -> str:
+    if isinstance(value, str):
+        return value
+    numbers = ", ".join(f"{each:.7g}" for each in np.ravel(value))
+    return numbers if np.ndim(value) == 0 else f"c({numbers})"

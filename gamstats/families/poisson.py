@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import warn
 from gamstats.families.exponential import PowerFamily
 from gamstats.families.family import Family
 from gamstats.families.links import Link, as_link
@@ -39,12 +38,7 @@ class Poisson(PowerFamily):
 
     def prepare(self, raw: RawResponse) -> Response:
         response = self.read(raw, self.name)
-        if (bad := fractional(response.y)).any():
-            warn(
-                f"The response {raw.label} has non-integer values (the first is "
-                f"{response.y[bad][0]:g}), so it has no Poisson likelihood or AIC. Model counts, "
-                "with offset(log(exposure)) for a rate, or use family='quasipoisson'."
-            )
+        raw.warn_of_fractions("so it has no Poisson likelihood or AIC", "quasipoisson")
         return response
 
     def first_mean(self, response: Response) -> FloatArray:

@@ -46,6 +46,12 @@ class Quasi(ExponentialFamily):
         return self.label
 
     @property
+    def call_text(self) -> str:
+        return self._call(
+            self.label, variance=f'"{self.varfun}"' if self.label == "quasi" else None
+        )
+
+    @property
     def has_scale_parameter(self) -> bool:
         return False
 

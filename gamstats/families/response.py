@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from gamstats.arrays import BoolArray, FloatArray, IntArray
-from gamstats.errors import GamstatsError, listed
+from gamstats.errors import GamstatsError, listed, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +113,15 @@ class RawResponse:
         remedy = f"The {family} family is for counts: correct those rows, or use family='gaussian'."
         self.refuse(y < 0, "are negative", remedy)
         return y
+
+    def warn_of_fractions(self, consequence: str, other_family: str) -> None:
+        """Warn if counts are not whole numbers."""
+        if (bad := fractional(self.values)).any():
+            warn(
+                f"The response {self.label} has non-integer values (the first is "
+                f"{self.values[bad][0]:g}), {consequence}. Model counts, with "
+                f"offset(log(exposure)) for a rate, or use family={other_family!r}."
+            )
 
     def refuse(self, bad: BoolArray, fault: str, remedy: str) -> None:
         """Refuse if any value is `bad`, quoting the first. `fault` reads after "values that"."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from gamstats.arrays import FloatArray
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, warn
 from gamstats.families.calculus import chain
 from gamstats.families.family import Family
 from gamstats.families.gaussian import Gaussian
@@ -22,6 +22,7 @@ from gamstats.families.registry import register
 from gamstats.families.response import Response
 from gamstats.families.saddlepoint import rising_remainder
 
+_MIN_DF = 3
 # Beyond this many degrees of freedom the distribution is as good as normal.
 _NORMAL = 1e4
 # How far log σ may move from the spread of the response.
@@ -53,7 +54,9 @@ class ScaledT(LikelihoodFamily):
 
     @property
     def call_text(self) -> str:
-        return self._call("scat", theta=None if self.free else (self.nu, self.sigma))
+        if not self.free:
+            return self._call("scat", theta=(self.nu, self.sigma))
+        return self._call("scat", min_df=None if self.min_df == _MIN_DF else self.min_df)
 
     def adapted_to(self, response: Response) -> Self:
         y = response.y[response.weights > 0]
@@ -124,8 +127,12 @@ class ScaledT(LikelihoodFamily):
         return {"nu": self.nu, "sigma": self.sigma}
 
     @property
+    def working_parameters(self) -> tuple[float, ...]:
+        return math.log(self.extra_df), math.log(self.sigma)
+
+    @property
     def free_parameters(self) -> tuple[float, ...]:
-        return (math.log(self.extra_df), math.log(self.sigma)) if self.free else ()
+        return self.working_parameters if self.free else ()
 
     def free_bounds(self) -> tuple[tuple[float, float], ...]:
         centre = math.log(self.spread)
@@ -157,7 +164,7 @@ class ScaledT(LikelihoodFamily):
 
 @register
 def scat(
-    theta: Sequence[float] | None = None, link: str | Link = "identity", min_df: float = 3
+    theta: Sequence[float] | None = None, link: str | Link = "identity", min_df: float = _MIN_DF
 ) -> Family:
     """The scaled t family, for responses with heavy tails or outliers.
 
@@ -184,5 +191,7 @@ def scat(
     if nu <= 2:
         raise GamstatsError(f"theta gives nu={nu:g}, but the variance is finite only above 2.")
     if nu <= least:
-        least = (2 + nu) / 2
+        least = 0.9 * nu if 0.9 * nu > 2 else (2 + nu) / 2
+        if free:
+            warn(f"The search starts at nu={nu:g}, so min_df is lowered to {least:g}, as in mgcv.")
     return ScaledT(chosen, least, nu - least, sigma, free)

@@ -28,14 +28,17 @@ from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response
 from gamstats.families.saddlepoint import divergence, poisson_peak
 
+_A, _B = 1.01, 1.99
+
 
 @dataclass(frozen=True, repr=False)
 class TweedieFamily(PowerFamily):
-    """p is estimated within `bounds` if they are given. `style` is "Tweedie" or "tw"."""
+    """`style` is "Tweedie" or "tw". Unless it is `fixed`, p is estimated within `bounds`."""
 
     p: float
     style: str
-    bounds: tuple[float, float] | None = None
+    bounds: tuple[float, float] = (1.0, 2.0)
+    fixed: bool = False
 
     mean_range = (0.0, math.inf)
 
@@ -45,9 +48,10 @@ class TweedieFamily(PowerFamily):
 
     @property
     def call_text(self) -> str:
-        return self._call(
-            self.style, **{"theta" if self.extended else "p": None if self.bounds else self.p}
-        )
+        if self.fixed:
+            return self._call(self.style, **{"theta" if self.extended else "p": self.p})
+        a, b = self.bounds
+        return self._call(self.style, a=None if a == _A else a, b=None if b == _B else b)
 
     @property
     def exponent(self) -> float:
@@ -68,7 +72,7 @@ class TweedieFamily(PowerFamily):
         y = raw.numbers("Tweedie")
         remedy = "The Tweedie family is for amounts of zero or more: correct those rows."
         raw.refuse(y < 0, "are negative", remedy)
-        if not y[raw.weights > 0].any():
+        if raw.is_whole and not y[raw.weights > 0].any():
             raise GamstatsError(
                 f"The response {raw.label} is zero in every row, so the Tweedie family has no "
                 "dispersion to estimate. Include rows with positive amounts."
@@ -126,19 +130,21 @@ class TweedieFamily(PowerFamily):
         return {"p": self.p}
 
     @property
-    def free_parameters(self) -> tuple[float, ...]:
-        if self.bounds is None:
-            return ()
+    def working_parameters(self) -> tuple[float, ...]:
         return (math.log((self.p - self.bounds[0]) / (self.bounds[1] - self.p)),)
 
+    @property
+    def free_parameters(self) -> tuple[float, ...]:
+        return () if self.fixed else self.working_parameters
+
     def with_free_parameters(self, values: Sequence[float]) -> Self:
-        if self.bounds is None:
+        if self.fixed:
             return self
         a, b = self.bounds
         return replace(self, p=a + (b - a) / (1 + math.exp(-values[0])))
 
     def limits_reached(self, response: Response) -> tuple[str, ...]:
-        if self.bounds is None or abs(self.free_parameters[0]) < 8:
+        if self.fixed or abs(self.free_parameters[0]) < 8:
             return ()
         if self.free_parameters[0] > 0:
             advice = "Without zeros, family=Gamma(link='log') may serve better."
@@ -166,12 +172,12 @@ def Tweedie(p: float, link: str | Link = "log") -> Family:
     chosen = as_link(link, "Tweedie")
     if isinstance(p, Real) and p == 2:
         return GammaFamily(chosen)
-    return TweedieFamily(chosen, number_between("p", p, 1, 2), "Tweedie")
+    return TweedieFamily(chosen, number_between("p", p, 1, 2), "Tweedie", fixed=True)
 
 
 @register
 def tw(
-    theta: float | None = None, link: str | Link = "log", a: float = 1.01, b: float = 1.99
+    theta: float | None = None, link: str | Link = "log", a: float = _A, b: float = _B
 ) -> Family:
     """The Tweedie family with its power estimated.
 
@@ -194,4 +200,6 @@ def tw(
     lowest = number_between("a", a, 1, 2)
     bounds = lowest, number_between("b", b, lowest, 2)
     p = number_between("theta", values[0], *(bounds if free else (1, 2))) if values else None
-    return TweedieFamily(as_link(link, "tw"), p or sum(bounds) / 2, "tw", bounds if free else None)
+    if p is not None and not bounds[0] < p < bounds[1]:
+        bounds = (1.0, 2.0)
+    return TweedieFamily(as_link(link, "tw"), p or sum(bounds) / 2, "tw", bounds, not free)

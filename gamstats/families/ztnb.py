@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family
 from gamstats.families.links import Link, as_link
-from gamstats.families.negative_binomial import NO_EXTRA_VARIANCE, NegativeBinomial
+from gamstats.families.log_parameter import NO_EXTRA_VARIANCE, LogParameterFamily, no_overdispersion
+from gamstats.families.negative_binomial import NegativeBinomial
 from gamstats.families.parameters import given_theta, rounded
 from gamstats.families.registry import register
 from gamstats.families.response import Response
 from gamstats.families.truncated import ZeroTruncated
 
-# As θ falls to zero μ falls with it, and must stay well above the log link's floor.
-_LEAST_THETA = 1e-6
-
 
 @dataclass(frozen=True, repr=False)
-class TruncatedNegativeBinomial(ZeroTruncated):
+class TruncatedNegativeBinomial(ZeroTruncated, LogParameterFamily):
     theta: float
     free: bool = False
+
+    parameter_field = "theta"
+    # As θ falls to zero μ falls with it, and must stay well above the log link's floor.
+    log_bounds = (math.log(1e-6), 45.0)
 
     @property
     def name(self) -> str:
@@ -62,26 +62,9 @@ class TruncatedNegativeBinomial(ZeroTruncated):
     def orthogonal(self) -> bool:
         return False
 
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {"theta": self.theta}
-
-    @property
-    def free_parameters(self) -> tuple[float, ...]:
-        return (math.log(self.theta),) if self.free else ()
-
-    def free_bounds(self) -> tuple[tuple[float, float], ...]:
-        return ((math.log(_LEAST_THETA), 45.0),) * self.free
-
-    def with_free_parameters(self, values: Sequence[float]) -> Self:
-        return replace(self, theta=math.exp(values[0])) if self.free else self
-
     def limits_reached(self, response: Response) -> tuple[str, ...]:
         if self.free and response.mean < NO_EXTRA_VARIANCE * self.theta:
-            return (
-                "theta ran to its boundary at infinity: the counts show no overdispersion, and "
-                "this is the fit that family='ztpoisson' gives with one parameter fewer.",
-            )
+            return (no_overdispersion("theta", "infinity", "ztpoisson"),)
         if self.free and self.theta < 1e-3:
             return (
                 "theta ran to its boundary at zero, where the counts follow the logarithmic "

@@ -50,7 +50,7 @@ class Estimate:
         `Cholesky`, whose `upper` is R's `qr.R` up to the signs of its rows.
     weighted_at : the coefficients at which W was taken, or None for the family's start. For IRLS
         they are, as in R, those of the iteration before the last.
-    limits : the family's remarks on extra parameters that ran to the edge of their range.
+    limits : remarks on limits that were met, such as a family's parameter at the edge of its range.
     rows_at_edge : the number of rows whose fitted mean is at the edge of the family's range.
     """
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,6 +25,12 @@ from gamstats.solvers.scoring import first_model
 from gamstats.solvers.separation import Separation
 from gamstats.threads import blas_for
 
+_NO_LAPLACE = (
+    "The {method} criterion has no minimum here: the likelihood has two peaks, as when a curve can "
+    "either follow or ignore an outlier of high leverage. Smoothness was chosen by fREML instead, "
+    "as in bam. Look at the extreme rows, or transform the covariate."
+)
+
 
 def estimate_penalized(
     rows: Rows,
@@ -45,8 +52,21 @@ def estimate_penalized(
         chooser = Chooser(problem, coordinates, penalties, parameters, centre, smoothing, settings)
         fixed_gram = at.gram if family.least_squares else None
         del at  # Its Gram matrix may be large.
-        choice = chooser.choose(start)
-        return _estimate(chooser, choice, fixed_gram), choice.mode.family
+        choice, notes = chooser.choose(start), tuple[str, ...]()
+        if smoothing.method in ("REML", "ML") and _laplace_failed(choice):
+            chooser = replace(chooser, smoothing=replace(smoothing, method="fREML"))
+            choice, notes = chooser.choose(start), (_NO_LAPLACE.format(method=smoothing.method),)
+        return replace(_estimate(chooser, choice, fixed_gram), limits=notes), choice.mode.family
+
+
+def _laplace_failed(choice: Choice) -> bool:
+    """Whether the search was drawn to where a mode is about to vanish, and log|H| falls to −∞.
+
+    Only a loss that is not convex has such points. The expected information is sound there.
+    """
+    if not choice.minimum.unsettled.any() or (expected := with_information(choice.mode)) is None:
+        return False
+    return expected.factor.log_determinant - choice.mode.factor.log_determinant > math.log(100)
 
 
 def _estimate(chooser: Chooser, choice: Choice, fixed_gram: FloatArray | None) -> PenalizedEstimate:

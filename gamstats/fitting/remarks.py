@@ -23,11 +23,11 @@ _Estimate = TypeVar("_Estimate", bound=Estimate)
 def with_limits(estimate: _Estimate, family: Family, response: Response) -> _Estimate:
     """The estimate, with what the family has to say of its own estimated parameters."""
     limits = family.limits_reached(response)
-    return replace(estimate, limits=limits) if limits else estimate
+    return replace(estimate, limits=estimate.limits + limits) if limits else estimate
 
 
 def remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
-    said = _solver_remarks(estimate, recipe)
+    said = [*_faults(estimate, recipe), *estimate.limits]
     if isinstance(estimate, RegularizedEstimate) and estimate.converged and not estimate.separation:
         return said + _penalty_remarks(estimate, recipe)
     return said
@@ -46,10 +46,6 @@ def _penalty_remarks(estimate: RegularizedEstimate, recipe: Recipe) -> list[str]
             "when columns repeat others, or when a quantile falls between two observations."
         )
     return said
-
-
-def _solver_remarks(estimate: Estimate, recipe: Recipe) -> list[str]:
-    return [*_faults(estimate, recipe), *estimate.limits]
 
 
 def _faults(estimate: Estimate, recipe: Recipe) -> list[str]:

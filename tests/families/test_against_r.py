@@ -103,6 +103,21 @@ def test_gams_match_mgcv(r, name, solver):
             assert_allclose(ours[key], expected, atol=5e-4 * np.abs(expected).max(), err_msg=key)
 
 
+def test_where_reml_has_no_minimum_smoothness_is_that_of_bam(r):
+    with pytest.warns(GamstatsWarning, match="REML criterion has no minimum.*chosen by fREML"):
+        fit = gam("foodexp ~ s(income)", dataset("engel"), scat, solver="irls")
+    expected = r["scat_two_peaks"]
+    assert (fit.converged, fit.method) == (True, "fREML")
+    assert_allclose(fitted(fit)[:8], expected["fitted"], 1e-4)
+    assert_allclose([fit.edf.sum(), *fit.theta], [expected["edf"], *expected["theta"]], 1e-3)
+
+
+def test_fixed_parameters_have_the_working_scale_of_mgcv(r):
+    families = [nb(2), negbin(2), tw(1.3, a=1.1), betar(7), scat([5, 2]), ocat([1, 2])]
+    for family, expected in zip(families, r["working_theta"], strict=True):
+        assert_allclose(family.getTheta(), expected, atol=1e-12)
+
+
 def test_glm_nb_prints_as_mass_does(r):
     full, expected = glm_nb("Days ~ Sex + Age + Eth", QUINE), r["glm_nb"]
     assert text(summary(full)).endswith(expected["summary"].strip("\n"))

@@ -253,3 +253,8 @@ def test_the_null_deviance_of_a_loss_that_is_not_convex_is_its_minimum():
     least = (4 * np.log1p((residuals / 1750) ** 2 / 3)).sum(axis=1).min()
     assert fit.null_deviance == pytest.approx(least, rel=1e-5)
     assert fit.deviance == pytest.approx(fit.update(solver="irls").deviance)
+
+
+def test_a_start_below_min_df_lowers_it_with_a_warning():
+    with pytest.warns(GamstatsWarning, match="min_df is lowered to 2.52"):
+        scat([-2.8, 1])

@@ -55,6 +55,10 @@ write_topic("families", list(
   betar = reports(gam(share ~ s(income, k = 5) + education, betar(link = "probit"), prestige)),
   betar_skewed = reports(gam(I((Ozone / 170)^2) ~ s(Wind, k = 5), betar(), air)),
   scat = modifyList(reports(heavy), list(null = least_null)),
+  # gam's own search ends in a step failure on these data.
+  scat_two_peaks = figures(bam(foodexp ~ s(income), scat(), dataset("engel"))),
+  working_theta = lapply(list(nb(2), negbin(2), tw(1.3, a = 1.1), betar(7), scat(c(5, 2)), ocat(c(1, 2))),
+                         function(family) I(family$getTheta())),
   ocat = reports(ordered_gam),
   ocat_chances = list(fit = unname(chances$fit), se = unname(chances$se.fit)),
   polr = list(coef = I(unname(coef(odds))), zeta = I(unname(odds$zeta)), vcov = unname(vcov(odds)),

@@ -21,13 +21,11 @@ EXACT_HESSIAN_ROWS = 20_000
 class Traces:
     """For a fixed matrix N and vector v, the derivatives of tr(N H) + vᵀβ.
 
-    `of_penalties` is tr(N λ_j S_j). `changes` holds the H_j, or is None if they are taken to be
-    just λ_j S_j.
+    `changes` holds the H_j, or is None if they are taken to be just λ_j S_j.
     """
 
     gradient: FloatArray
     hessian: FloatArray
-    of_penalties: FloatArray
     changes: FloatArray | None
 
 
@@ -66,8 +64,8 @@ class Sensitivity:
     ) -> Traces:
         """The `Traces` for N = `matrix` and v = `vector`; `expected` picks the W of H."""
         mode, rows, m = self.mode, self.mode.rows if len(self.gradient) else None, len(self.sp)
-        own = self.padded(self.loadings @ self.penalties.between_atoms(matrix).diagonal())
-        gradient, hessian, changes = own.copy(), np.diag(own), None
+        gradient = self.padded(self.loadings @ self.penalties.between_atoms(matrix).diagonal())
+        hessian, changes = np.diag(gradient), None
         exact = (
             rows is not None and rows.n_rows <= EXACT_HESSIAN_ROWS and not rows.template.diagonal
         )
@@ -89,7 +87,7 @@ class Sensitivity:
             changes, curvature = rows.total(second_order_sums, *arguments)
             changes[:m] += self.penalties.each(self.sp)
             hessian += curvature
-        return Traces(gradient, hessian, own, changes)
+        return Traces(gradient, hessian, changes)
 
     def _penalty_bends(self, probe: FloatArray) -> FloatArray:
         """The penalties' share of −vᵀβ_jk, for `probe` = H⁻¹v."""
