@@ -29,6 +29,10 @@ _READING = ("sep", "dec", "header", "skip", "na_strings", "dayfirst", "encoding"
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # A script that abbreviated a flag would break when a later release added a similar one.
+        super().__init__(allow_abbrev=False, **settings)
+
     def error(self, message: str) -> NoReturn:
         raise GamstatsError(f"{message}. Put the formula in quotes; see {self.prog} --help.")
 
@@ -102,7 +106,7 @@ def _add_reading(parser: _Parser) -> None:
     add("--na-strings", action="append", metavar="TEXT", help="also means missing; repeatable")
     add("--dayfirst", type=_yes_or_no, metavar="yes|no", help="whether 03/04/2021 is in April")
     add("--encoding", help="such as cp1250")
-    add("--sheet", help="a workbook's sheet, by name")
+    add("--sheet", help="a workbook's sheet, by name or by position from 1")
 
 
 def _yes_or_no(word: str) -> bool:
@@ -203,12 +207,24 @@ def _save_plot(fit: Any, path: str) -> None:
 def _predict(options: argparse.Namespace) -> None:
     fit, data = gamstats.load(options.fit), _read(options)
     asked = {"type": options.type, "se_fit": options.se_fit}
-    result = fit.predict(data, **{name: value for name, value in asked.items() if value})
-    if not isinstance(result, pd.Series | pd.DataFrame):
-        result = pd.concat({"fit": result.fit, "se_fit": result.se_fit}, axis=1)
-    table = result.to_frame("fit") if isinstance(result, pd.Series) else result
+    if options.type in ("coefficients", "nonzero"):
+        raise GamstatsError(f"--type {options.type} gives nothing for each row. Use link or response.")
+    result = gamstats.predict(fit, data, **{name: value for name, value in asked.items() if value})
+    table = _as_columns(result)
     has_row_names = not data.index.equals(pd.RangeIndex(len(data)))
     table.to_csv(sys.stdout, index=has_row_names, na_rep="NA", lineterminator="\n")
+
+
+def _as_columns(result: Any) -> pd.DataFrame:
+    """A prediction under one line of names, as R's `as.data.frame` would have it."""
+    if isinstance(result, pd.Series | pd.DataFrame):
+        return result.to_frame("fit") if result.ndim == 1 else result
+    parts = {"fit": result.fit, "se_fit": result.se_fit}
+    named = [
+        part.rename(name) if part.ndim == 1 else part.add_prefix(f"{name}.")
+        for name, part in parts.items()
+    ]
+    return pd.concat(named, axis=1)
 
 
 def _show_warning(message: Warning | str, *details: object, **more: object) -> None:

@@ -5,17 +5,27 @@ sample is never rewritten. --rewrite replaces those of the current format, until
 """
 
 import argparse
+import contextlib
 import json
+import warnings
 from pathlib import Path
+from unittest import mock
 
 import dask.dataframe
 import numpy as np
-import pandas as pd
 
 import gamstats
 from gamstats.io.saving.migrations import FORMAT_VERSION
+from gamstats.matrix import design
 
 FOLDER = Path(__file__).parents[1] / "tests" / "io" / "saved"
+
+CUBE_ROOT = gamstats.power(1 / 3)
+# What a file cannot hold, and `load` is given again.
+OWN_CODE = {
+    "env": {"half": lambda x: x / 2},
+    "family": gamstats.poisson(gamstats.make_link("own", np.log, np.exp, np.exp)),
+}
 
 # name: (fitting function, data set, formula, other arguments). Cover each class that fits hold.
 SAMPLES = {
@@ -31,11 +41,46 @@ SAMPLES = {
         "Claims ~ District + Group + Age",
         {"family": "poisson", "offset": "log(Holders)", "solver": "admm"},
     ),
+    "lm-factors": (
+        "lm",
+        "mtcars",
+        "mpg ~ ordered(gear) + relevel(as.factor(cyl), ref='6') + C(factor(am), contr.sum)"
+        " + droplevels(addNA(factor(vs))) + as.numeric(as.ordered(carb))"
+        " + reorder(factor(hp > 120), wt) + I(ifelse(qsec > 18 & TRUE, drat, 0))",
+        {"contrasts": {"ordered(gear)": gamstats.contr_helmert(3)}},
+    ),
+    "lm-learnt": (
+        "lm",
+        "mtcars",
+        "mpg ~ bs(hp, 4) + cut(wt, 3) + center(qsec) + standardize(drat)"
+        " + ave(wt, gear) + interaction(vs, am) + I(carb - mean(carb))",
+        {},
+    ),
+    "lm-rank": ("lm", "mtcars", "mpg ~ rank(disp)", {}),
     "glm-binomial": (
         "glm",
         "budworm",
         "cbind(numdead, numalive) ~ sex * ldose",
         {"family": gamstats.binomial("probit")},
+    ),
+    "glm-separated": ("glm", "mtcars", "am ~ factor(gear)", {"family": "binomial"}),
+    "glm-firth": ("glm", "mtcars", "am ~ factor(gear)", {"family": "binomial", "firth": True}),
+    "glm-cauchit": ("glm", "mtcars", "vs ~ wt", {"family": gamstats.binomial("cauchit")}),
+    "glm-quasibinomial": (
+        "glm",
+        "mtcars",
+        "vs ~ wt",
+        {"family": gamstats.quasibinomial("cloglog")},
+    ),
+    "glm-quasi": ("glm", "trees", "Volume ~ Girth", {"family": gamstats.quasi(CUBE_ROOT, "mu")}),
+    "glm-inverse-gaussian": ("glm", "trees", "Volume ~ Girth", {"family": "inverse_gaussian"}),
+    "glm-own": ("glm", "mtcars", "carb ~ half(wt)", OWN_CODE),
+    "lm-wide": ("lm", "mtcars", "mpg ~ wt + factor(carb)", {}),
+    "gam-wide": (
+        "gam",
+        "chickweight",
+        "weight ~ lasso(Time, lambda_=1) + s(Chick, bs='re')",
+        {"subset": "Time < 5 & Diet == '2'"},
     ),
     "gam": ("gam", "trees", "Volume ~ s(Girth, k=5) + Height", {"family": gamstats.Gamma("log")}),
     "gam-bases": (
@@ -68,6 +113,7 @@ SAMPLES = {
         {"env": {"nb": {"bc": ["wc"], "wc": ["bc", "prof"], "prof": ["wc"]}}},
     ),
     "discriminant": ("discriminant", "mtcars", "am ~ wt", {}),
+    "minimum_chisq": ("minimum_chisq", "mtcars", "carb ~ wt", {}),
     "gam-lasso": ("gam", "mtcars", "mpg ~ lasso(wt + hp + qsec)", {}),
     "lm-penalties": (
         "lm",
@@ -86,9 +132,16 @@ SAMPLES = {
     "glm-huber": ("glm", "stackloss", "stack.loss ~ Air.Flow", {"family": "huber"}),
     "glmnet": ("glmnet", "trees", "Volume ~ .", {}),
     "cv_glmnet": ("cv_glmnet", "trees", "Volume ~ .", {"seed": 1}),
+    "glmnet-relaxed": (
+        "cv_glmnet",
+        "mtcars",
+        "vs ~ wt + drat",
+        {"family": "binomial", "relax": True, "nlambda": 5, "nfolds": 3, "seed": 1},
+    ),
     "hurdle": ("hurdle", "quine", "Days ~ Eth | Sex", {}),
     "zeroinfl": ("zeroinfl", "quine", "Days ~ Eth | 1", {}),
     "coxph": ("coxph", "lung", "Surv(time, status) ~ age + strata(sex)", {}),
+    "coxph-smooth": ("coxph", "lung", "Surv(time, status) ~ s(age, bs='cr', k=4)", {}),
     "survreg": ("survreg", "lung", "Surv(time, status) ~ age", {}),
     "survfit": ("survfit", "lung", "Surv(time, status) ~ sex", {}),
     "glmnet-cox": (
@@ -98,6 +151,7 @@ SAMPLES = {
         {"family": "cox", "nlambda": 5, "subset": "inst < 4"},
     ),
     "tree": ("tree", "trees", "Volume ~ .", {"seed": 1}),
+    "boost": ("boost", "mtcars", "carb ~ wt", {"family": "poisson", "n_trees": 3, "seed": 1}),
     "bam": ("bam", "mcycle", "accel ~ s(times, bs='cr')", {"discrete": True}),
     "dask-lm": ("lm", "trees", "Volume ~ poly(Girth, 2)", {}),
     "dask-glm": ("glm", "trees", "Volume ~ log(Girth)", {"family": "Gamma"}),
@@ -112,16 +166,36 @@ def fit_sample(name):
     table = gamstats.dataset(data)
     if name.startswith("dask-"):
         table = dask.dataframe.from_pandas(table, npartitions=2)
-    return getattr(gamstats, function)(formula, table, **arguments)
+    # A factor counts as wide from 300 levels, which would make the sample megabytes long.
+    width = 3 if "-wide" in name else design.WIDE_DIAGONAL
+    with mock.patch.object(design, "WIDE_DIAGONAL", width), warnings.catch_warnings():
+        warnings.simplefilter("ignore", gamstats.GamstatsWarning)
+        return getattr(gamstats, function)(formula, table, **arguments)
+
+
+def load_sample(name, path):
+    return gamstats.load(path, **OWN_CODE if name == "glm-own" else {})
 
 
 def answers(fit, data):
-    """What a loaded fit must still give."""
+    """The first numbers of each result that the fit gives. A loaded fit must go on giving them."""
     newdata = gamstats.dataset(data).dropna().tail(3)
-    predicted = np.asarray(fit.predict(newdata) if hasattr(fit, "predict") else [], dtype=float)
-    report = fit.summary() if hasattr(fit, "summary") else fit
-    numbers = pd.DataFrame(report.to_frame()).select_dtypes("number").head(5)
-    return {"data": data, "predicted": predicted.tolist(), "summary": numbers.to_numpy().tolist()}
+    questions = {
+        "summary": lambda: gamstats.summary(fit).to_frame().select_dtypes("number"),
+        "predicted": lambda: gamstats.predict(fit, newdata),
+        "errors": lambda: gamstats.predict(fit, newdata, se_fit=True).se_fit,
+        "terms": lambda: gamstats.predict(fit, newdata, type="terms"),
+        "AIC": lambda: gamstats.AIC(fit),
+        "vcov": lambda: gamstats.vcov(fit),
+        "residuals": lambda: gamstats.residuals(fit),
+        "hatvalues": lambda: gamstats.hatvalues(fit),
+    }
+    found = {}
+    for key, ask in questions.items():
+        with contextlib.suppress(gamstats.GamstatsError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", gamstats.GamstatsWarning)
+            found[key] = np.asarray(ask(), dtype=float).ravel()[:12].tolist()
+    return found
 
 
 def main():
@@ -135,9 +209,11 @@ def main():
     for name, (_, data, *_) in SAMPLES.items():
         if not (folder / f"{name}.json").exists():
             fit = fit_sample(name)
-            fit.save(folder / f"{name}.gamstats")
-            fit.save(folder / f"{name}.no-data.gamstats", data=False)
-            (folder / f"{name}.json").write_text(json.dumps(answers(fit, data)) + "\n")
+            recorded = {"data": data}
+            for stem, with_rows in ((name, True), (f"{name}.no-data", False)):
+                fit.save(path := folder / f"{stem}.gamstats", data=with_rows)
+                recorded[stem] = answers(load_sample(name, path), data)
+            (folder / f"{name}.json").write_text(json.dumps(recorded) + "\n")
             print(f"wrote {name}")
 
 

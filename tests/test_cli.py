@@ -128,3 +128,30 @@ def test_as_a_program_it_reads_standard_input_and_prints_to_an_ascii_terminal():
     )
     assert (result.returncode, result.stderr) == (0, b"")
     assert rb"townZ\xfcrich" in result.stdout
+
+
+def test_terms_and_their_errors_are_printed_under_one_line_of_names(run):
+    run("mpg ~ wt + hp", CARS, "--save", "fit")
+    printed = run("predict", "fit", CARS, "--type", "terms", "--se-fit")[1].splitlines()
+    assert printed[0] == "fit.wt,fit.hp,se_fit.wt,se_fit.hp"
+    assert len(printed) == 33
+
+
+def test_what_cannot_predict_for_rows_is_refused(run):
+    gamstats.survfit("Surv(time, status) ~ 1", dataset("lung")).save("curves")
+    gamstats.glmnet("mpg ~ wt + hp", dataset("mtcars")).save("path")
+    for words, cause in (
+        (["curves", CARS], "predict is not defined"),
+        (["path", CARS, "--type", "nonzero"], "nothing for each row"),
+        (["path", CARS, "--se-fit"], "no argument 'se_fit'"),
+        (["path", CARS, "--ty", "link"], "unrecognized arguments: --ty"),
+    ):
+        status, printed, complaint = run("predict", *words)
+        assert (status, printed) == (2, "") and cause in complaint
+
+
+def test_a_sheet_is_chosen_by_position(run):
+    with pd.ExcelWriter("book.xlsx") as book:
+        dataset("trees").to_excel(book, sheet_name="trees", index=False)
+        dataset("mtcars").to_excel(book, sheet_name="cars", index=False)
+    assert run("mpg ~ wt", "book.xlsx", "--sheet", "2") == run("mpg ~ wt", CARS)

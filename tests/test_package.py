@@ -42,5 +42,6 @@ assert "gamstats.models" not in sys.modules
 gamstats.summary(gamstats.gam("mpg ~ s(wt)", gamstats.dataset("mtcars")))
 assert not {"matplotlib", "formulaic", "scipy.stats", "dask", "sklearn"} & set(sys.modules)
 assert gamstats.formula(gamstats.load(sys.argv[1]).update(". ~ . + Eth")) == "Days ~ Sex + Eth"
+assert "sklearn" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program, tmp_path / "fit"], check=True)

@@ -174,6 +174,7 @@ def test_ambiguity_is_refused_with_the_option_that_settles_it(text, remedy, opti
         ("y,x\n1,2\n3,4\n\nSource: our survey\n", "Source", [2, 4]),
         ("y,x\n1,2\n3,4\nTotal,6\n", "Total", [2, 4]),
         ("y,x\nkg,cm\n1,2\n3,4\n", "units", [2, 4]),
+        ("g,x,n\n,$,-\na,1,5\nb,2,6\n", "units", [1, 2]),
         ("x,x\n1,2\n", "x.1", [1]),
     ],
 )

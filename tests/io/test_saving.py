@@ -211,10 +211,41 @@ def test_classes_may_move_between_modules(saved):
     assert str(load(saved)) == str(lm("mpg ~ wt", CARS))
 
 
-def test_migrations_bring_old_files_up_to_date(saved, monkeypatch):
-    def rename(to):
-        return lambda manifest: manifest["objects"][-1].update({"class": to})
+def test_a_migration_renames_classes_and_renames_and_drops_fields(path, monkeypatch):
+    def as_an_earlier_release_wrote_it(manifest):
+        fit = manifest["objects"][-1]
+        fit["class"], fit["fields"]["flag"] = "Linear", True
+        fit["fields"]["solution"] = fit["fields"].pop("estimate")
+        fit["remembered"]["likelihood"] = fit["remembered"].pop("log_likelihood")
 
-    edit_manifest(saved, rename("OldName"))
-    monkeypatch.setattr(migrations, "MIGRATIONS", (*migrations.MIGRATIONS, rename("LM")))
-    assert load(saved).formula == "mpg ~ wt"
+    def step(manifest):
+        migrations.rename_class(manifest, "Linear", "LM")
+        migrations.rename_field(manifest, ["LM"], "solution", "estimate")
+        migrations.rename_field(manifest, ["LM"], "likelihood", "log_likelihood")
+        migrations.rename_field(manifest, ["LM"], "flag", None)
+
+    fit = lm("mpg ~ wt", CARS)
+    fit.save(path, data=False)
+    edit_manifest(path, as_an_earlier_release_wrote_it)
+    with pytest.raises(GamstatsError, match="Linear that this release"):
+        load(path)
+    monkeypatch.setattr(migrations, "MIGRATIONS", (*migrations.MIGRATIONS, step))
+    assert AIC(load(path)) == AIC(fit)
+    assert load(path).coefficients.equals(fit.coefficients)
+
+
+def test_a_file_gets_only_the_migrations_that_came_after_it(monkeypatch):
+    steps = [lambda manifest, k=k: manifest["taken"].append(k) for k in (2, 3, 4)]
+    monkeypatch.setattr(migrations, "MIGRATIONS", steps)
+    migrations.migrate(manifest := {"format_version": 2, "taken": []})
+    assert manifest["taken"] == [3, 4]
+
+
+def test_without_data_a_summary_is_given_only_for_its_default_arguments(path):
+    fit = gamstats.gam("mpg ~ s(wt)", CARS)
+    fit.save(path, data=False)
+    assert str(load(path).summary(None, freq=False, re_test=True)) == str(fit.summary())
+    with pytest.raises(GamstatsError, match="data=False"):
+        load(path).summary(re_test=False)
+    with pytest.raises(GamstatsError, match=r"no argument 'frq'.*'freq'"):
+        load(path).summary(frq=False)

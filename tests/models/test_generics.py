@@ -31,3 +31,12 @@ def test_what_is_not_a_fit_is_refused(generic):
 def test_two_names_of_one_argument_are_not_both_taken(aliased):
     with pytest.raises(gs.GamstatsError, match="only one of vcov and vcov_"):
         gs.coeftest(aliased, vcov=gs.vcovHC, vcov_=gs.vcovHC)
+
+
+def test_the_deviance_of_a_path_is_a_vector_that_starts_at_the_total_sum_of_squares():
+    cars = gs.dataset("mtcars")
+    path = gs.glmnet("mpg ~ wt + hp", cars)
+    assert gs.deviance(path).shape == path.lambda_.shape
+    assert gs.deviance(path)[0] == pytest.approx(31 * cars["mpg"].var())
+    with pytest.raises(gs.GamstatsError, match="sigma is not defined for a fit by glmnet"):
+        gs.sigma(path)

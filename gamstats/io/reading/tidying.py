@@ -14,7 +14,7 @@ from gamstats.io.reading.columns import Cells, typed_columns
 from gamstats.io.reading.layout import is_value
 from gamstats.io.reading.options import ReadOptions
 
-_UNIT = re.compile(r"(?!n/a|na|null|missing|none)[°µ%a-z][^\d<>]*[23]?", re.IGNORECASE)
+_UNIT = re.compile(r"(?!n/a|na|null|missing|none)[°µ%$€£¥a-z][^\d<>]*[23]?", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 
 
@@ -81,7 +81,7 @@ def _without_units_and_total(cells: Cells) -> Cells:
 
 
 def _starts_with_units(columns: list[pd.Series]) -> bool:
-    """Whether the first row has no number, but words or dashes above two columns of them."""
+    """Whether the first row has no number, and two units above numbers or else nothing more."""
     tops = [_top(column, 3) for column in columns]
     if any(is_value(top[0]) for top in tops):
         return False
@@ -89,7 +89,8 @@ def _starts_with_units(columns: list[pd.Series]) -> bool:
     if any(unit.startswith(("(", "[")) for unit in above_numbers):
         return True
     words = [unit for unit in above_numbers if _UNIT.fullmatch(unit)]
-    return len(words) > 1 or all(top[0] in ("", "-") for top in tops)
+    rest_is_blank = all(top[0] in ("", "-", *words) for top in tops)
+    return len(words) > 1 or (rest_is_blank and len(columns) > len(words))
 
 
 def _top(column: pd.Series, n_rows: int) -> list[str]:

@@ -56,8 +56,8 @@ def _choose(sheets: dict[str, pd.DataFrame], wanted: str | int | None) -> pd.Dat
         return sheets[filled[0]]
     if wanted in names:
         return sheets[str(wanted)]
-    if isinstance(wanted, int) and 1 <= wanted <= len(names):
-        return sheets[names[wanted - 1]]
+    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
+        return sheets[names[int(wanted) - 1]]
     raise GamstatsError(
         f"It has no sheet {wanted!r}.{suggestion(str(wanted), names)} "
         f"Give one of {listed(map(repr, names))}, or a position counted from 1."

@@ -27,8 +27,8 @@ def is_storable(kind: object) -> bool:
 
 def find_class(name: str, module: str, fields: Collection[str]) -> type:
     """The class of this name. Where it was, and its fields, only tell namesakes apart."""
-    known = vars(sys.modules[module]).get(name) if module in sys.modules else None
-    if isinstance(known, type) and is_storable(known):
+    known = _class_in(module, name)
+    if known is not None and _accepts(known, fields):
         candidates = [known]
     else:
         candidates = [kind for kind in storable_classes() if kind.__name__ == name]
@@ -41,6 +41,17 @@ def find_class(name: str, module: str, fields: Collection[str]) -> type:
             "If a newer release wrote the file, upgrade gamstats."
         )
     return fitting[0]
+
+
+def _class_in(module: str, name: str) -> type | None:
+    """Looking there first spares importing the whole package."""
+    if module.partition(".")[0] != _PACKAGE:
+        return None
+    try:
+        found = vars(importlib.import_module(module)).get(name)
+    except ImportError:
+        return None
+    return found if is_storable(found) else None
 
 
 def construct(kind: type, values: Mapping[str, Any]) -> Any:

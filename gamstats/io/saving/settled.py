@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from gamstats.arguments import spelt_out
 from gamstats.errors import GamstatsError
 from gamstats.io.saving.absent import Absent
 from gamstats.tables.report import Part, Report
@@ -16,13 +17,18 @@ from gamstats.tables.report import Part, Report
 
 @dataclass(frozen=True, eq=False)
 class Settled:
-    """Stands in for a method of the fit, such as `summary`."""
+    """Stands in for a method of the fit, such as `summary`, called with its `defaults`."""
 
     result: Any
+    defaults: dict[str, Any]
 
     def __call__(self, *arguments: object, **options: object) -> Any:
-        given = [*arguments, *options.values()]
-        at_defaults = all(value is None or value is False for value in given)
+        given = dict(zip(self.defaults, arguments, strict=False))
+        given |= spelt_out(options, self.defaults, "summary")
+        at_defaults = len(arguments) <= len(self.defaults) and all(
+            type(value) is type(self.defaults[name]) and value == self.defaults[name]
+            for name, value in given.items()
+        )
         return self.result if at_defaults else Absent()()
 
 

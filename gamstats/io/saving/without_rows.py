@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -78,18 +79,23 @@ class RowlessEncoder(FitEncoder):
         self._in_whole = False
 
     def encode(self, value: Any) -> Any:
-        if isinstance(value, _KEPT_WHOLE) and not self._in_whole:
-            self._in_whole = True
-            node = super().encode(value)
-            self._in_whole = False
-            return node
+        if isinstance(value, _KEPT_WHOLE):
+            return self._whole(value)
         if isinstance(value, _ROW_TYPES) and not self._in_whole:
             value = Absent()
         elif isinstance(value, ModelFrame):
             value = dataclasses.replace(value, **dict.fromkeys(_FRAME_FIELDS, Absent()))  # type: ignore[arg-type]
         return super().encode(value)
 
+    def _whole(self, value: Any) -> Any:
+        outer, self._in_whole = self._in_whole, True
+        node = super().encode(value)
+        self._in_whole = outer
+        return node
+
     def encode_entry(self, key: str, value: Any) -> Any:
+        if key == "ends":  # of the covariates of a fit to a Dask frame: two values each
+            return self._whole(value)
         left_out = not self._in_whole and self._runs_over_rows(key, value)
         return super().encode_entry(key, Absent() if left_out else value)
 
@@ -118,7 +124,7 @@ def _settle(fit: Any) -> dict[str, Settled]:
     for name in _FIGURES:
         with contextlib.suppress(GamstatsError):
             getattr(fit, name, None)
-    settled = {"describe": Settled(tuple(fit.describe()))} if isinstance(fit, Report) else {}
+    settled = {"describe": Settled(tuple(fit.describe()), {})} if isinstance(fit, Report) else {}
     if hasattr(fit, "summary"):
         summary = fit.summary()
         components = {
@@ -127,7 +133,9 @@ def _settle(fit: Any) -> dict[str, Settled]:
             if not any(part is fit for part in _parts(value)) and can_store(value)
         }
         report = SettledReport(tuple(summary.describe()), summary.to_frame(), components)
-        settled["summary"] = Settled(report)
+        _, *options = inspect.signature(type(fit).summary).parameters.values()
+        defaults = {each.name: each.default for each in options if each.default is not each.empty}
+        settled["summary"] = Settled(report, defaults)
     return settled
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gamstats.arguments import call_checked
@@ -101,15 +102,18 @@ def weights(fit: Any, type: str = "prior") -> pd.Series:
     return member(fit, "prior_weights" if is_prior else "weights", "weights")
 
 
-def deviance(fit: Any) -> float:
+def deviance(fit: Any) -> Any:
     """The residual deviance; for a linear model, the residual sum of squares.
+
+    A `glmnet` path has one for each λ.
 
     Examples
     --------
     >>> round(deviance(lm("mpg ~ wt", dataset("mtcars"))), 2)
     278.32
     """
-    return float(member(fit, "deviance"))
+    found = member(fit, "deviance")
+    return found if np.ndim(found) else float(found)
 
 
 def df_residual(fit: Any) -> Any:
@@ -131,7 +135,8 @@ def sigma(fit: Any) -> float:
     >>> round(sigma(lm("mpg ~ wt", dataset("mtcars"))), 3)
     3.046
     """
-    return math.sqrt(deviance(fit) / (df_residual(fit) or math.nan))
+    freedom = member(fit, "df_residual", "sigma")
+    return math.sqrt(deviance(fit) / (freedom or math.nan))
 
 
 def nobs(fit: Any) -> int:
