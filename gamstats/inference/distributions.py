@@ -46,10 +46,10 @@ def critical_radius(level: float, dimension: int, df: float) -> float:
     return math.sqrt(dimension * special.fdtri(dimension, df, level))
 
 
-def checked_level(level: float) -> float:
+def checked_level(level: float, name: str = "level") -> float:
     """A confidence level, or a refusal."""
     if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise GamstatsError(
-            f"level={level!r} is not between 0 and 1. For a 95% interval use level=0.95."
+            f"{name}={level!r} is not between 0 and 1. For a 95% interval use {name}=0.95."
         )
     return float(level)

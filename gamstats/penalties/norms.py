@@ -79,3 +79,6 @@ class Interval(Penalty):
 
     def weights(self, v: FloatArray) -> FloatArray:
         return np.zeros(len(v))
+
+    def ceiling(self, dual: FloatArray, stiffness: FloatArray) -> float:
+        return 0.0

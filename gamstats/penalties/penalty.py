@@ -54,12 +54,12 @@ class Penalty(ABC):
         """
         return None
 
+    @abstractmethod
     def ceiling(self, dual: FloatArray, stiffness: FloatArray) -> float:
         """A strength beyond which the fit no longer changes.
 
         `dual` is the force that holds v at zero, and `stiffness` the loss's curvature in each row.
         """
-        raise NotImplementedError
 
     def shared(self, values: FloatArray) -> FloatArray:
         """Positive values made equal over rows that must take one `step`."""

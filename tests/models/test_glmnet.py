@@ -92,6 +92,14 @@ def test_classes_carry_the_responses_labels_and_missing_rows_stay_missing():
     assert found.fillna("?").tolist() == ["manual", "auto", "?"]
 
 
+def test_above_a_path_the_unpenalised_fit_is_exact_and_needs_no_warning(swiss):
+    path = glmnet("Fertility ~ .", swiss, penalty_factor={"Catholic": 0})
+    slope = np.polyfit(swiss["Catholic"], swiss["Fertility"], 1)[0]
+    assert path.coef(s=100)["Catholic"] == pytest.approx(slope)
+    with pytest.warns(GamstatsWarning, match="outside the path"):
+        path.update(lambda_=[2, 1]).coef(s=100)
+
+
 def test_a_seed_fixes_the_folds(swiss):
     fits = [cv_glmnet("Fertility ~ .", swiss, nlambda=6, nfolds=3, seed=s) for s in (1, 1, 2)]
     assert fits[0].cvm.tolist() == fits[1].cvm.tolist() != fits[2].cvm.tolist()

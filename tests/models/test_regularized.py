@@ -204,6 +204,11 @@ def test_quantile_regression_is_quantregs(recorded):
     assert_allclose(errors, r["median_errors"], rtol=0.21)
 
 
+def test_a_quantile_beyond_all_the_rows_has_no_sound_bootstrap():
+    with pytest.warns(GamstatsWarning, match="has only 0 of the rows"):
+        summary(glm("foodexp ~ income", dataset("engel"), laplace(0.999)), R=5)
+
+
 def test_hubers_fit_is_that_of_rlm(recorded):
     fit = glm("stack.loss ~ .", dataset("stackloss"), huber, weights="Water.Temp")
     assert_allclose(fit.coefficients, recorded("penalties")["huber"]["data"], rtol=1e-6)

@@ -170,6 +170,13 @@ def test_fits_survive_pickle_and_saving(function, tmp_path):
         (coxph, "time ~ age", {}, r"needs Surv\(time, status\)"),
         (coxph, "Surv(time, 0 * status) ~ age", {}, "has no events"),
         (coxph, LEFT + "age", {"ties": "exact"}, "not available"),
+        (coxph, LEFT + "age", {"init": [0]}, "no argument 'init'"),
+        (survfit, LEFT + "sex", {"stype": 2}, "no argument 'stype'"),
+        (coxph, LEFT + "age", {"eps": 2}, "^eps must"),
+        (survreg, LEFT + "age", {"maxiter": 0}, "^maxiter must"),
+        (survfit, LEFT + "sex", {"conf_int": 95}, "^conf_int=95"),
+        (coxph, LEFT + "age", {"cluster": "0 * sex"}, "one cluster"),
+        (coxph, LEFT + "frailty.gamma(inst)", {}, "Gaussian frailty"),
         (coxph, LEFT + "pspline(age)", {}, r"Use s\(x\)"),
         (coxph, LEFT + "lasso(age + sex)", {}, "glmnet"),
         (survreg, LEFT + "s(age, shape='increasing')", {}, "has a shape"),
@@ -199,6 +206,9 @@ def test_generics_without_meaning_give_the_reason():
         (lambda: anova(cox, update(cox, ". ~ . + strata(sex)")), "same ties and strata"),
         (lambda: anova(cox, update(cox, ". ~ . + wt.loss")), "uses 228 rows"),
         (lambda: predict(cox, {"age": [50]}, "expected"), "own time"),
+        (lambda: predict(cox, type="survival", reference="zero"), "Leave out reference"),
+        (lambda: basehaz(cox, centered="no"), "True or False"),
+        (lambda: survfit(cox, na_action="na.fail"), "its own rows"),
     ]:
         with pytest.raises(GamstatsError, match=message):
             ask()

@@ -153,6 +153,12 @@ def test_theta_at_its_boundary_is_a_converged_fit_and_a_note(function):
         assert_allclose(fitted(fit), fitted(function(formula, data)), 1e-3)
 
 
+def test_an_incomplete_covariance_leaves_out_aliased_columns():
+    aliased, plain = hurdle("art ~ ment + I(2 * ment) | fem", BIO), hurdle("art ~ ment | fem", BIO)
+    for model in ("full", "count"):
+        pd.testing.assert_frame_equal(aliased.vcov(model, complete=False), plain.vcov(model))
+
+
 def test_runaway_coefficients_are_named():
     y = np.random.default_rng(2).binomial(5, 0.4, 300)
     with pytest.warns(GamstatsWarning, match="no zero inflation"):

@@ -12,21 +12,20 @@ import numpy as np
 from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.fitting.estimate import Settings
-from gamstats.fitting.likelihoods.likelihood import Likelihood, Working
+from gamstats.fitting.likelihoods.likelihood import Likelihood, WorkingLikelihood
 from gamstats.fitting.likelihoods.marginal import Marginal, State
-from gamstats.fitting.likelihoods.newton import climb, runaways
+from gamstats.fitting.likelihoods.newton import Peak, climb, runaways
 from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
 from gamstats.fitting.smoothness.choice import Smoothing
 from gamstats.fitting.smoothness.coordinates import Coordinates
-from gamstats.fitting.smoothness.descent import Minimum, minimize
+from gamstats.fitting.smoothness.descent import REACH, Minimum, minimize, slope_tolerance
 from gamstats.fitting.smoothness.parameters import arrange, first_sp
 from gamstats.fitting.smoothness.penalties import PenalizedSpan, diagonalize
+from gamstats.solvers.problem import Control, Quadratic
 from gamstats.threads import blas_for
 
-# How far log λ may go from where it balances the data.
-_REACH = 25.0
 # This share of the metric holds a runaway coefficient still while smoothness is chosen.
-_RIDGE = 1e-9
+_RESTRAINT = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,6 +50,16 @@ class LikelihoodEstimate(PenalizedEstimate):
         return float(min(corrected, self.edf1.sum()))
 
 
+def newton_settings(**given: Any) -> Settings:
+    """From a tolerance and then a limit on the iterations, refused by the names they come under."""
+    tolerance, limit = given
+    try:
+        return Settings("newton", *given.values())
+    except GamstatsError as error:
+        renamed = str(error).replace("epsilon", tolerance, 1).replace("maxit", limit, 1)
+        raise GamstatsError(renamed) from None
+
+
 def maximize(
     likelihood: Likelihood,
     start: FloatArray,
@@ -65,53 +74,27 @@ def maximize(
         parameters, active = arrange(spans, sp)
         penalties, rotations = diagonalize(active, p)
         every = Coordinates(p, rotations, np.arange(p) if columns is None else columns)
-        working = Working.identified(likelihood, start, every, penalties.free)
-        coordinates, penalties = working.coordinates, penalties.select(working.coordinates.kept)
+        working = WorkingLikelihood.identified(likelihood, start, every, penalties.free)
+        penalties = penalties.select(working.coordinates.kept)
         centre = parameters.nearest(first_sp(active, _in_model(working, working.metric).diagonal()))
-        gamma = working.from_model(start)
-        at = working.expand(gamma)
-        if not np.isfinite(at.value + at.information.sum() + working.metric.sum()):
-            raise GamstatsError(
-                "The likelihood overflows at the first coefficients. Check any offset, which is "
-                "on the log scale, and leave out any starting values."
-            )
-        peak = climb(working, penalties.total(parameters.sp(centre)), gamma, at, settings.control)
+        peak = _first_peak(working, penalties.total(parameters.sp(centre)), start, settings.control)
         loose = runaways(working, peak) & ~penalties.penalized
-        ridge = _RIDGE * working.metric.diagonal() * loose
+        ridge = _RESTRAINT * working.metric.diagonal() * loose
         marginal = Marginal(working, penalties, parameters, settings.control, peak, ridge)
-        minimum = _choose(marginal, centre)
-        peak, moves = minimum.point.state
-        loose = (loose | runaways(working, peak)) & ~penalties.penalized
-        coefficients = coordinates.to_model(peak.gamma).copy()
-        coefficients[coordinates.dropped_columns] = np.nan
-    point = minimum.point
-    smoothness = Smoothness(
-        Smoothing("REML", 1.0),
-        parameters,
-        point.x,
-        point.value,
-        point.gradient,
-        point.hessian,
-        moves,
-        1.0,
-        minimum.iterations,
-        minimum.unsettled,
-    )
-    return LikelihoodEstimate(
-        coefficients,
-        -2 * peak.at.value,
-        likelihood.n_observed,
-        peak.factor,
-        None,
-        "newton",
-        minimum.iterations if len(centre) else peak.iterations,
-        peak.converged and not minimum.unsettled.any(),
-        coordinates=coordinates,
-        penalties=penalties,
-        gram=_in_model(working, peak.at.information),
-        smoothness=smoothness,
-        unbounded=np.abs(coordinates.to_model(loose * 1.0)) > 1e-9,
-    )
+        return _estimate(marginal, _choose(marginal, centre), loose)
+
+
+def _first_peak(
+    working: WorkingLikelihood, quadratic: Quadratic, start: FloatArray, control: Control
+) -> Peak:
+    gamma = working.from_model(start)
+    at = working.expand(gamma)
+    if not np.isfinite(at.value + at.information.sum() + working.metric.sum()):
+        raise GamstatsError(
+            "The likelihood overflows at the first coefficients. Check any offset, which is on "
+            "the log scale, and divide any huge column by a power of ten."
+        )
+    return climb(working, quadratic, gamma, at, control)
 
 
 def _choose(marginal: Marginal, centre: FloatArray) -> Minimum[State]:
@@ -119,11 +102,50 @@ def _choose(marginal: Marginal, centre: FloatArray) -> Minimum[State]:
         return Minimum(marginal.assess(centre, marginal.first), 0, np.zeros(0, dtype=np.bool_))
     point = marginal.evaluate(centre, None)
     assert point is not None
-    tolerance = max(1e-5, 1e-9 * marginal.working.likelihood.n_observed)
-    return minimize(marginal.evaluate, point, centre - _REACH, centre + _REACH, tolerance)
+    tolerance = slope_tolerance(marginal.working.likelihood.n_observed)
+    return minimize(marginal.evaluate, point, centre - REACH, centre + REACH, tolerance)
 
 
-def _in_model(working: Working, matrix: FloatArray) -> FloatArray:
+def _estimate(marginal: Marginal, minimum: Minimum[State], loose: BoolArray) -> LikelihoodEstimate:
+    """`loose` marks the working coordinates that were restrained from running away."""
+    working, penalties, peak = marginal.working, marginal.penalties, minimum.point.state[0]
+    loose = loose | (runaways(working, peak) & ~penalties.penalized)
+    coefficients = working.coordinates.to_model(peak.gamma).copy()
+    coefficients[working.coordinates.dropped_columns] = np.nan
+    return LikelihoodEstimate(
+        coefficients,
+        -2 * peak.at.value,
+        working.likelihood.n_observed,
+        peak.factor,
+        None,
+        "newton",
+        minimum.iterations if len(minimum.point.x) else peak.iterations,
+        peak.converged and not minimum.unsettled.any(),
+        coordinates=working.coordinates,
+        penalties=penalties,
+        gram=_in_model(working, peak.at.information),
+        smoothness=_smoothness(marginal, minimum),
+        unbounded=np.abs(working.coordinates.to_model(loose * 1.0)) > 1e-9,
+    )
+
+
+def _smoothness(marginal: Marginal, minimum: Minimum[State]) -> Smoothness:
+    point = minimum.point
+    return Smoothness(
+        Smoothing("REML", 1.0),
+        marginal.parameters,
+        point.x,
+        point.value,
+        point.gradient,
+        point.hessian,
+        moves=point.state[1],
+        scale=1.0,
+        iterations=minimum.iterations,
+        unsettled=minimum.unsettled,
+    )
+
+
+def _in_model(working: WorkingLikelihood, matrix: FloatArray) -> FloatArray:
     return working.coordinates.to_model(working.coordinates.to_model(matrix).T)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from gamstats.arrays import FloatArray, IntArray
+from gamstats.arrays import FloatArray, IntArray, spans_of
 from gamstats.design.model import ModelData
 from gamstats.design.recipe import Recipe
 from gamstats.design.term_columns import TermColumns
@@ -26,7 +27,7 @@ from gamstats.formula.formula import Formula
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LikelihoodFit:
+class LikelihoodFit(ABC):
     """The coefficients are those of each of `models` in turn, and then any others, such as a scale.
 
     `written` is the whole formula, of which each model holds its own part.
@@ -48,23 +49,23 @@ class LikelihoodFit:
         return self.model.recipe
 
     @property
+    @abstractmethod
     def likelihood(self) -> Likelihood:
-        raise NotImplementedError
+        """The one that `estimate` maximises."""
 
     @property
+    @abstractmethod
     def names(self) -> tuple[str, ...]:
         """Of all the coefficients."""
-        raise NotImplementedError
 
+    @abstractmethod
     def start(self) -> FloatArray:
         """First coefficients that suit a model with any of the terms left out."""
-        raise NotImplementedError
 
     @cached_property
     def spans(self) -> tuple[slice, ...]:
         """The coefficients of each of `models`."""
-        edges = np.cumsum([0, *(len(model.recipe.column_names) for model in self.models)]).tolist()
-        return tuple(map(slice, edges, edges[1:]))
+        return spans_of(len(model.recipe.column_names) for model in self.models)
 
     @property
     def shown(self) -> IntArray:
@@ -148,8 +149,9 @@ class LikelihoodFit:
         return self.shown[self.estimate.unbounded[self.shown]]
 
     @property
+    @abstractmethod
     def _runaway_cause(self) -> str:
-        return "as when a group has no events, or a covariate orders the times perfectly."
+        """What, in data of this kind, sends a coefficient to infinity."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,9 +166,8 @@ class PartOf:
 
 
 def columns_by_term(recipe: Recipe) -> dict[str, IntArray]:
-    spans = {t.label: t.columns for t in recipe.terms} | {
-        s.label: s.columns for s in recipe.specials
-    }
+    spans = {term.label: term.columns for term in recipe.terms}
+    spans |= {term.label: term.columns for term in recipe.specials}
     return {label: np.arange(span.start, span.stop) for label, span in spans.items()}
 
 

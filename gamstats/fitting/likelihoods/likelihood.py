@@ -50,7 +50,7 @@ class Likelihood(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Working:
+class WorkingLikelihood:
     """A likelihood as a function of the working coordinates γ, in which `metric` is given."""
 
     likelihood: Likelihood
@@ -61,7 +61,7 @@ class Working:
     @classmethod
     def identified(
         cls, likelihood: Likelihood, start: FloatArray, every: Coordinates, free: IntArray
-    ) -> Working:
+    ) -> WorkingLikelihood:
         """Drop from `every` the aliased among the unpenalised coordinates, `free`."""
         metric = likelihood.metric(start)
         matrix, sizes = every.rotate(every.rotate(metric.matrix).T), metric.sizes.copy()

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gamstats.arrays import FloatArray
-from gamstats.fitting.likelihoods.likelihood import Working
+from gamstats.fitting.likelihoods.likelihood import WorkingLikelihood
 from gamstats.fitting.likelihoods.newton import Peak, climb
 from gamstats.fitting.smoothness.descent import Point
 from gamstats.fitting.smoothness.parameters import SmoothingParameters
@@ -36,7 +36,7 @@ _STEP = 1e-2
 class Marginal:
     """The criterion as a function of ρ. `ridge` holds back coordinates that would run away."""
 
-    working: Working
+    working: WorkingLikelihood
     penalties: Penalties
     parameters: SmoothingParameters
     control: Control

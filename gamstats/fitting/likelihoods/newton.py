@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import eigh, qr
 
 from gamstats.arrays import BoolArray, FloatArray
-from gamstats.fitting.likelihoods.likelihood import Expansion, Working
+from gamstats.fitting.likelihoods.likelihood import Expansion, WorkingLikelihood
 from gamstats.matrix.cholesky import Cholesky, cholesky
 from gamstats.solvers.problem import Control, Quadratic
 
@@ -37,7 +37,11 @@ class Peak:
 
 
 def climb(
-    working: Working, quadratic: Quadratic, gamma: FloatArray, at: Expansion, control: Control
+    working: WorkingLikelihood,
+    quadratic: Quadratic,
+    gamma: FloatArray,
+    at: Expansion,
+    control: Control,
 ) -> Peak:
     """Maximise from `gamma`, where the likelihood is `at`, until a step gains under `epsilon`."""
     penalty = quadratic.times(np.eye(len(gamma)))
@@ -56,7 +60,9 @@ def climb(
             return peak
 
 
-def _search(working: Working, peak: Peak, step: FloatArray) -> tuple[FloatArray, Expansion] | None:
+def _search(
+    working: WorkingLikelihood, peak: Peak, step: FloatArray
+) -> tuple[FloatArray, Expansion] | None:
     length = math.sqrt(max(float(step @ working.metric @ step), 0) / working.mass)
     step = step * (_LONGEST_STEP / max(length, _LONGEST_STEP))
     floor = peak.height - 1e-13 * (1 + abs(peak.height))
@@ -88,7 +94,7 @@ def _metric_factor(metric: FloatArray) -> Cholesky:
     return factor
 
 
-def runaways(working: Working, peak: Peak) -> BoolArray:
+def runaways(working: WorkingLikelihood, peak: Peak) -> BoolArray:
     """The working coordinates along which the likelihood rises for ever."""
     penalty = peak.quadratic.times(np.eye(len(peak.gamma)))
     expected = _metric_factor(working.metric + penalty).inverse().diagonal()

@@ -6,12 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, spans_of
 from gamstats.fitting.likelihoods.likelihood import Expansion, Metric
 from gamstats.matrix import Design
 
@@ -45,8 +44,7 @@ class RowwiseLikelihood(ABC):
 
     @cached_property
     def spans(self) -> tuple[slice, ...]:
-        edges = accumulate((design.n_columns for design in self.designs), initial=0)
-        return tuple(slice(*pair) for pair in pairwise(edges))
+        return spans_of(design.n_columns for design in self.designs)
 
     @cached_property
     def n_observed(self) -> int:

@@ -103,10 +103,8 @@ class CoxLoss:
             return np.array([list(map(concordant_share, pairs))]), fold.weights.sum(keepdims=True)
         every = np.arange(len(self.weights))
         others = np.setdiff1d(every, rows)
-        rest, events = (
-            self.take(others),
-            (self.weights * self.times.status)[rows].sum(keepdims=True),
-        )
+        rest = self.take(others)
+        events = (self.weights * self.times.status)[rows].sum(keepdims=True)
         added = [
             self._per_row_deviance(eta) - rest._per_row_deviance(eta[others])
             for eta in predictor(every).T

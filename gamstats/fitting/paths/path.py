@@ -146,11 +146,9 @@ def fit_path(data: PathData, settings: PathSettings) -> Path:
         if _is_finished(problem, fits):
             break
     path = problem.path(strengths, fits)
-    return (
-        replace(path, relaxed=problem.path(strengths, _relaxed(problem, fits)))
-        if settings.relax
-        else path
-    )
+    if not settings.relax:
+        return path
+    return replace(path, relaxed=problem.path(strengths, _relaxed(problem, fits)))
 
 
 def _is_finished(problem: _Standardized, fits: list[NetFit]) -> bool:
@@ -177,10 +175,8 @@ def _relaxed(problem: _Standardized, fits: list[NetFit]) -> list[NetFit]:
             continue
         if kept.tobytes() not in known:
             descent = problem.descent(problem.columns[kept], terms[:, kept], fit.beta[kept])
-            refit, beta = (
-                descent.solve(0.0, problem.tolerance, int(problem.settings.maxit)),
-                0 * fit.beta,
-            )
+            refit = descent.solve(0.0, problem.tolerance, int(problem.settings.maxit))
+            beta = np.zeros(len(fit.beta))
             beta[kept] = refit.beta
             known[kept.tobytes()] = refit._replace(beta=beta)
         refits.append(known[kept.tobytes()])

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from gamstats.arrays import FloatArray, IntArray
+from gamstats.arrays import FloatArray, IntArray, as_numbers
 from gamstats.errors import GamstatsError
 from gamstats.fitting.paths.loss import PathLoss
 from gamstats.matrix import Design
@@ -87,10 +87,7 @@ def _whole(value: object) -> bool:
 
 
 def read_strengths(given: object, name: str) -> FloatArray:
-    try:
-        values = np.array(given, dtype=np.float64, ndmin=1)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.ndim > 1 or not len(values) or not (np.isfinite(values) & (values >= 0)).all():
+    values = as_numbers(given)
+    if not len(values) or not (np.isfinite(values) & (values >= 0)).all():
         raise GamstatsError(f"{name} must be one or more numbers, none negative, not {given!r}.")
     return values

@@ -19,7 +19,7 @@ from gamstats.fitting.regularized.estimate import RegularizedEstimate, set_up, u
 from gamstats.matrix import Design
 from gamstats.progress import with_progress
 from gamstats.solvers.problem import Control, Problem
-from gamstats.solvers.rows import LocalRows, Rows
+from gamstats.solvers.rows import Chunk, LocalRows, Rows, Sums
 from gamstats.solvers.splits.solve import solve_robust
 from gamstats.solvers.splits.stack import Stack
 from gamstats.solvers.splits.state import State
@@ -27,6 +27,8 @@ from gamstats.threads import blas_for
 
 #: The bootstrap behind a robust fit's covariance, unless its summary is told otherwise.
 REPLICATES, SEED = 200, 1
+# Reweighting cannot move a fit past its most extreme rows, so it needs some beyond the fit.
+_LEAST_SIDE = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,6 +115,11 @@ class RegularizedFit(AdditiveFit):
             return np.full(estimate.gram.shape, np.nan)
         with blas_for(len(estimate.beta)), np.errstate(all="ignore"):
             draws = self._replicates(count, seed)
+        if (rarer := min(self.rows.total(_side_counts, estimate.beta))) < _LEAST_SIDE:
+            warn(
+                f"One side of the fit has only {rarer} of the rows, so the bootstrap's standard "
+                "errors cannot be trusted. Use more rows or, for a quantile, a tau nearer 0.5."
+            )
         if len(draws) < count:
             warn(
                 f"{count - len(draws)} of {count} bootstrap fits did not converge and are left out."
@@ -139,6 +146,13 @@ class RegularizedFit(AdditiveFit):
         numbers = with_progress(range(count), "Bootstrap", count)
         fits = (solve_robust(problem, stack, start, control, (seed, number)) for number in numbers)
         return [unshifted(model.transform @ fit.beta, shifts) for fit in fits if fit.converged]
+
+
+def _side_counts(chunk: Chunk, beta: FloatArray) -> Sums:
+    """The rows with weight that are above the fit, and below it, by more than rounding."""
+    eta = chunk.predictor(beta)
+    residuals, rounding = (chunk.response.y - eta) * (chunk.response.weights > 0), 1e-9 * abs(eta)
+    return np.count_nonzero(residuals > rounding), np.count_nonzero(residuals < -rounding)
 
 
 def robust_null_deviance(rows: Rows, family: Family, middle: float, settings: Settings) -> float:

@@ -15,7 +15,7 @@ from gamstats.families.gaussian import gaussian
 from gamstats.fitting.estimate import Settings
 from gamstats.fitting.smoothness.coordinates import Coordinates
 from gamstats.fitting.smoothness.criterion import Criterion
-from gamstats.fitting.smoothness.descent import Minimum
+from gamstats.fitting.smoothness.descent import Minimum, slope_tolerance
 from gamstats.fitting.smoothness.family_profile import FamilyProfile
 from gamstats.fitting.smoothness.marginal import MarginalLikelihood, Saturated, saturated_over
 from gamstats.fitting.smoothness.modes import AtEdge, Mode, Modes, QuadraticModes, RowModes, Solver
@@ -85,7 +85,7 @@ class Chooser:
 
     @property
     def tolerance(self) -> float:
-        return max(1e-5, 1e-9 * self.original.rows.n_observed)
+        return slope_tolerance(self.original.rows.n_observed)
 
     def choose(self, start: Linearization) -> Choice:
         family = self.original.family

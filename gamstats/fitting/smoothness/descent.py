@@ -15,6 +15,8 @@ from gamstats.progress import with_progress
 
 _State = TypeVar("_State")
 
+#: How far log λ may go from where it balances the data. Beyond, the fit has stopped changing.
+REACH = 25.0
 _LONGEST_STEP = 5.0
 _MOST_HALVINGS = 25
 _MOST_STEPS = 200
@@ -46,6 +48,11 @@ class Minimum(Generic[_State]):
     point: Point[_State]
     iterations: int
     unsettled: BoolArray
+
+
+def slope_tolerance(n_rows: int) -> float:
+    """The slope that counts as flat, for a criterion in units of log-likelihood."""
+    return max(1e-5, 1e-9 * n_rows)
 
 
 def minimize(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, as_numbers
 from gamstats.errors import GamstatsError, listed
 from gamstats.fitting.smoothness.penalties import PenalizedSpan
 from gamstats.smooths.penalty import SmoothPenalty
@@ -78,12 +78,7 @@ def arrange(
 
 def _fixed_values(leaders: list[SmoothPenalty], given: Any) -> list[float]:
     """Each parameter's value, or -1 to estimate it. As in mgcv, a term's own `sp` wins."""
-    values = np.full(len(leaders), -1.0)
-    if given is not None:
-        try:
-            values = np.array(given, dtype=np.float64, ndmin=1)
-        except (TypeError, ValueError):
-            values = np.array([np.nan])
+    values = np.full(len(leaders), -1.0) if given is None else as_numbers(given)
     if values.shape != (len(leaders),) or not np.isfinite(values).all():
         names = listed(leader.label for leader in leaders) or "none"
         raise GamstatsError(

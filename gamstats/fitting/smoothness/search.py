@@ -11,16 +11,13 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
 from gamstats.fitting.smoothness.criterion import Assessment, Criterion
-from gamstats.fitting.smoothness.descent import Minimum, Point, minimize
+from gamstats.fitting.smoothness.descent import REACH, Minimum, Point, minimize
 from gamstats.fitting.smoothness.modes import Mode, Modes
 from gamstats.fitting.smoothness.parameters import SmoothingParameters
 from gamstats.fitting.smoothness.penalties import Penalties
 from gamstats.solvers.problem import Quadratic
 
 State = tuple[Mode, Assessment]
-
-# How far log λ may go from where it balances the data. Beyond, the fit has stopped changing.
-_REACH = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +59,7 @@ class Search:
 
     def first_defined(self, rho: FloatArray) -> Point[State] | None:
         """The point at `rho`, or the first smoother one at which the criterion exists."""
-        for shift in np.arange(0, _REACH, 2.0):
+        for shift in np.arange(0, REACH, 2.0):
             if point := self.evaluate(np.append(rho + shift, self.family.free_parameters), None):
                 return point
         return None
@@ -75,8 +72,8 @@ class Search:
 
     def minimize(self, point: Point[State], tolerance: float) -> Minimum[State]:
         bounds = np.reshape(self.family.free_bounds(), (-1, 2))
-        lower = np.concatenate([self.centre - _REACH, bounds[:, 0]])
-        upper = np.concatenate([self.centre + _REACH, bounds[:, 1]])
+        lower = np.concatenate([self.centre - REACH, bounds[:, 0]])
+        upper = np.concatenate([self.centre + REACH, bounds[:, 1]])
         return minimize(self.evaluate, point, lower, upper, tolerance)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -50,9 +51,13 @@ class SurvivalFit(LikelihoodFit):
             return "They have different events. Fit all to the same response."
         return None
 
+    @property
+    def _runaway_cause(self) -> str:
+        return "as when a group has no events, or a covariate orders the times perfectly."
+
+    @abstractmethod
     def row_scores(self, beta: FloatArray) -> FloatArray:
         """Each row's share of the score, (n, p), without the weights."""
-        raise NotImplementedError
 
     def by_cluster(self, values: FloatArray) -> FloatArray:
         """Weighted sums of rows within the clusters. Without clusters each row is one."""

@@ -19,7 +19,10 @@ from gamstats.formula.syntax import Call, Node, error_at, is_call
 _TIE_TOLERANCE = float(np.finfo(float).eps) ** 0.5
 _REPLACED = {
     "pspline": "Use s(x) for a penalised spline.",
-    "frailty": "Use s(g, bs='re'), with g a factor, for a Gaussian frailty.",
+    **dict.fromkeys(
+        ("frailty", "frailty.gamma", "frailty.gaussian", "frailty.t"),
+        "Use s(g, bs='re'), with g a factor, for a Gaussian frailty.",
+    ),
     "tt": "Split the rows in time, and use Surv(start, stop, status).",
 }
 

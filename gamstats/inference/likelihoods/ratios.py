@@ -30,7 +30,7 @@ class Ladder:
     @classmethod
     def of(cls, estimates: Sequence[LikelihoodEstimate]) -> Ladder:
         loglik = [-estimate.deviance / 2 for estimate in estimates]
-        return cls(np.array(loglik), np.array([test_df(estimate) for estimate in estimates]))
+        return cls(np.array(loglik), np.array([comparison_df(estimate) for estimate in estimates]))
 
     @property
     def gain(self) -> FloatArray:
@@ -45,7 +45,7 @@ class Ladder:
         return chisq_p(self.gain * np.sign(self.step), np.abs(self.step))
 
 
-def test_df(estimate: LikelihoodEstimate) -> float:
+def comparison_df(estimate: LikelihoodEstimate) -> float:
     """The rank or, with smooths, the degrees of freedom that mgcv's comparisons use."""
     if not len(estimate.penalties):
         return float(estimate.rank)

@@ -29,11 +29,8 @@ def path_table(path: Path) -> Table:
 
 def validation_frame(validation: Validation, path: Path) -> pd.DataFrame:
     """A row for each λ and, for a relaxed path, each γ."""
-    count, means, errors = (
-        len(validation.gammas),
-        validation.means.ravel(),
-        validation.errors.ravel(),
-    )
+    count = len(validation.gammas)
+    means, errors = validation.means.ravel(), validation.errors.ravel()
     gammas = {} if path.relaxed is None else {"gamma": np.repeat(validation.gammas, len(path.df))}
     bands = {"cvm": means, "cvsd": errors, "cvup": means + errors, "cvlo": means - errors}
     strengths, sizes = np.tile(path.strengths, count), np.tile(path.df, count)

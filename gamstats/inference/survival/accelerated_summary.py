@@ -16,7 +16,7 @@ from gamstats.fitting.survival.accelerated import AcceleratedFit
 from gamstats.fitting.survival.distributions import EXTREME
 from gamstats.inference.distributions import checked_level, chisq_p, critical_t
 from gamstats.inference.likelihoods import text
-from gamstats.inference.likelihoods.ratios import test_df
+from gamstats.inference.likelihoods.ratios import comparison_df
 from gamstats.inference.likelihoods.text import rounded
 from gamstats.inference.reading.summary import wald_frame
 from gamstats.tables.layouts import coefficient_table, frame_table, vector_table
@@ -93,7 +93,7 @@ class AcceleratedSummary(Report):
     def test_lines(self, brief: bool) -> Iterator[str]:
         null, model = (rounded(value, 1) for value in self.loglik)
         yield f"Loglik(model)= {model}   Loglik(intercept only)= {null}"
-        if (df := test_df(self.fit.estimate) - self.fit.null_estimate.rank) > 0:
+        if (df := comparison_df(self.fit.estimate) - self.fit.null_estimate.rank) > 0:
             p = float(chisq_p(self.chi, df))
             shown = format_number(signif(p, 2)) if brief else format_pvalue(p, 3)
             chi = rounded(self.chi, 2)

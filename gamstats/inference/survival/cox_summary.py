@@ -14,7 +14,7 @@ from gamstats.fitting.survival.cox import CoxFit
 from gamstats.inference.covariance import wald_statistic
 from gamstats.inference.distributions import chisq_p, critical_t
 from gamstats.inference.likelihoods import text
-from gamstats.inference.likelihoods.ratios import test_df
+from gamstats.inference.likelihoods.ratios import comparison_df
 from gamstats.inference.likelihoods.text import rounded
 from gamstats.inference.survival.concordance import concordance_of
 from gamstats.tables.layouts import coefficient_table, frame_table
@@ -115,7 +115,7 @@ class CoxSummary(Report):
         return self._test(wald_statistic(vector[kept], covariance[np.ix_(kept, kept)]))
 
     def _test(self, statistic: float) -> pd.Series:
-        df = test_df(self.fit.estimate)
+        df = comparison_df(self.fit.estimate)
         return pd.Series([statistic, df, float(chisq_p(statistic, df))], ["test", "df", "pvalue"])
 
     def to_frame(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, as_numbers
 from gamstats.errors import GamstatsError
 from gamstats.inference.distributions import critical_t
 from gamstats.inference.likelihoods.text import missing_text
@@ -175,7 +175,8 @@ class CurveSummary(Curves):
     def summary(self, *args: Any, **options: Any) -> CurveSummary:
         raise GamstatsError("This is a summary already. Use the result of survfit.")
 
-    quantile = summary  # type: ignore[assignment]
+    def quantile(self, *args: Any, **options: Any) -> Quantiles:
+        raise GamstatsError("A summary has only some times. Take quantiles of survfit's result.")
 
     def describe(self) -> Iterator[Part]:
         yield from (self.call, "")
@@ -259,11 +260,8 @@ def _restricted_mean(steps: Steps, column: int, end: float) -> tuple[float, floa
 
 
 def _checked_times(times: Any) -> FloatArray:
-    try:
-        values = np.sort(np.array(times, dtype=np.float64, ndmin=1))
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.ndim != 1 or not len(values) or not np.isfinite(values).all():
+    values = np.sort(as_numbers(times))
+    if not len(values) or not np.isfinite(values).all():
         raise GamstatsError(f"times must be one or more finite numbers, not {times!r}.")
     return values
 

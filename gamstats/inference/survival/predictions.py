@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gamstats.arrays import FloatArray, IntArray
+from gamstats.arrays import FloatArray, IntArray, as_numbers
 from gamstats.design.functions.factors import refuse_unseen
 from gamstats.design.variables import Numeric
 from gamstats.errors import GamstatsError, one_of
@@ -49,6 +49,8 @@ def predict_cox(
     fit: CoxFit, newdata: Any, type: str, se_fit: bool, terms: Any, reference: str | None
 ) -> Any:
     kind = one_of("type", type, ("lp", "risk", "expected", "terms", "survival"))
+    if reference is not None and kind in ("expected", "survival"):
+        raise GamstatsError(f"type={kind!r} compares with no other row. Leave out reference.")
     usual = "sample" if kind == "terms" else "strata"
     reference = one_of("reference", reference or usual, ("strata", "sample", "zero"))
     rows = target_rows(fit, newdata)
@@ -155,10 +157,7 @@ def _quantiles(
 
 
 def checked_chances(given: Any, argument: str) -> FloatArray:
-    try:
-        chances = np.array(given, dtype=np.float64, ndmin=1)
-    except (TypeError, ValueError):
-        chances = np.empty(0)
-    if chances.ndim != 1 or not len(chances) or not ((chances > 0) & (chances < 1)).all():
+    chances = as_numbers(given)
+    if not len(chances) or not ((chances > 0) & (chances < 1)).all():
         raise GamstatsError(f"{argument} must be probabilities between 0 and 1, not {given!r}.")
     return chances

@@ -101,8 +101,6 @@ def _drift_score(fit: CoxFit, clock: FloatArray) -> tuple[FloatArray, FloatArray
         for factor in (clock[hazard.terms.slot], clock[hazard.terms.slot] ** 2)
     )
     seen = np.append(clock, 0.0)[hazard.sets.event]
-    score, across = (
-        design.rmatvec(hazard.weights * (seen - once.expected)),
-        once.information(design),
-    )
+    score = design.rmatvec(hazard.weights * (seen - once.expected))
+    across = once.information(design)
     return score, twice.information(design) - across @ fit.estimate.cov_unscaled @ across

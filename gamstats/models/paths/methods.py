@@ -95,7 +95,7 @@ class PathFit(Fitted):
             wanted = np.union1d(path.strengths[path.strengths > strengths.min()], strengths)[::-1]
             with np.errstate(all="ignore"):
                 path = fit_path(self._data(), replace(self.settings, lambda_=wanted, dfmax=None))
-        elif strengths is not None and _is_beyond(strengths, path):
+        elif strengths is not None and _is_beyond(strengths, path, self.settings):
             warn(
                 f"s is outside the path, which runs from {path.strengths[0]:.4g} to "
                 f"{path.strengths[-1]:.4g}, so the nearer end is used. Give exact=True to refit."
@@ -146,8 +146,10 @@ class PathFit(Fitted):
         return pd.DataFrame(labels, chances.index, chances.columns).where(chances.notna())
 
 
-def _is_beyond(strengths: FloatArray, path: Path) -> bool:
-    above = strengths.max() > path.strengths[0] and path.explained[0] > 1e-9
+def _is_beyond(strengths: FloatArray, path: Path, settings: PathSettings) -> bool:
+    """Above a first fit that has nothing left to shrink, the fit is the same."""
+    penalized = path.coefficients[1:, 0][settings.penalty_factor > 0]
+    above = settings.lambda_ is not None and penalized.any() and strengths.max() > path.strengths[0]
     return bool(above or strengths.min() < path.strengths[-1] * (1 - 1e-9))
 
 

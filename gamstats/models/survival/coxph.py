@@ -12,8 +12,7 @@ import pandas as pd
 from gamstats.arrays import FloatArray
 from gamstats.design.smooth import SmoothSettings
 from gamstats.errors import GamstatsError, one_of
-from gamstats.fitting.estimate import Settings
-from gamstats.fitting.likelihoods.estimate import maximize
+from gamstats.fitting.likelihoods.estimate import maximize, newton_settings
 from gamstats.fitting.likelihoods.fit import penalized_spans
 from gamstats.fitting.survival.cox import CoxFit, reference_row
 from gamstats.fitting.survival.partial import PartialLikelihood
@@ -38,7 +37,7 @@ class CoxPH(SurvivalMethods, CoxFit):
 
     def summary(self, conf_int: float = 0.95) -> CoxSummary:
         """R's summary, with intervals of level `conf_int` for the hazard ratios."""
-        return CoxSummary(self, checked_level(conf_int))
+        return CoxSummary(self, checked_level(conf_int, "conf_int"))
 
     def anova(self, *others: CoxFit, test: str | None = "Chisq") -> AnovaReport:
         """Likelihood-ratio tests of terms in sequence, or of nested fits."""
@@ -178,7 +177,7 @@ def coxph(
     if chosen == "exact":
         raise GamstatsError("ties='exact' is not available. 'efron' is close to it with few ties.")
     ties = one_of("ties", "efron" if chosen is None else chosen, ("efron", "breslow"))
-    settings = Settings("newton", eps, iter_max)
+    settings = newton_settings(eps=eps, iter_max=iter_max)
     read = SurvivalData.read(
         formula,
         data,

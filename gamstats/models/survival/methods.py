@@ -84,6 +84,11 @@ class SurvivalMethods(LikelihoodMethods, SurvivalFit):
                 "The tests of smooths cannot use a robust covariance. For clustered rows add a "
                 "random effect instead, as in s(id, bs='re') with id a factor."
             )
+        if robust and self.cluster is not None and not np.ptp(self.cluster[self.times.weights > 0]):
+            raise GamstatsError(
+                "All the rows are in one cluster, whose robust standard errors would be zero. "
+                "Cluster by a variable with many values, such as the subject."
+            )
         return replace(self, robust=self.sandwich()) if robust else self
 
     @property

@@ -78,11 +78,11 @@ def survfit(
     >>> survfit("Surv(time, status) ~ sex", dataset("lung")).table["median"].to_dict()
     {'sex=1': 270.0, 'sex=2': 426.0}
     """
-    shown = checked_level(conf_int), one_of("conf_type", conf_type, CONF_TYPES)
+    shown = checked_level(conf_int, "conf_int"), one_of("conf_type", conf_type, CONF_TYPES)
     if isinstance(formula, CoxFit):
-        if not all(value is None for value in (weights, subset, env)):
+        if any(value is not None for value in (weights, subset, env)) or na_action != "na.omit":
             raise GamstatsError(
-                "A Cox model brings its own rows: leave out weights, subset and env."
+                "A Cox model brings its own rows: leave out weights, subset, na_action and env."
             )
         return _from_cox(formula, either(data=data, newdata=newdata), *shown)
     if not isinstance(formula, str | Formula) or newdata is not None:
@@ -140,7 +140,9 @@ def basehaz(fit: Any, centered: bool = True) -> pd.DataFrame:
     """
     if not isinstance(fit, CoxFit):
         raise GamstatsError(f"basehaz needs a fit by coxph, not {described(fit)}.")
-    every = cox_curves(fit, fit.centre[None] * bool(centered), typical_offset(fit))
+    if centered not in (True, False):
+        raise GamstatsError(f"centered must be True or False, not {centered!r}.")
+    every = cox_curves(fit, fit.centre[None] * centered, typical_offset(fit))
     hazard = np.concatenate([steps.cumhaz[:, 0] for steps in every])
     table = pd.DataFrame({"hazard": hazard, "time": np.concatenate([s.time for s in every])})
     if fit.strata_levels:

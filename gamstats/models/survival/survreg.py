@@ -15,8 +15,7 @@ from gamstats.arrays import FloatArray
 from gamstats.design.model import ModelData
 from gamstats.design.smooth import SmoothSettings
 from gamstats.errors import GamstatsError, one_of
-from gamstats.fitting.estimate import Settings
-from gamstats.fitting.likelihoods.estimate import maximize
+from gamstats.fitting.likelihoods.estimate import maximize, newton_settings
 from gamstats.fitting.likelihoods.fit import n_parametric, penalized_spans
 from gamstats.fitting.survival.accelerated import AcceleratedFit, AcceleratedLikelihood, check_times
 from gamstats.fitting.survival.distributions import DISTRIBUTIONS
@@ -169,7 +168,8 @@ def survreg(
     """
     call = record(survreg, locals())
     dist = one_of("dist", dist, DISTRIBUTIONS)
-    fixed, settings = _fixed_scale(dist, scale), Settings("newton", rel_tolerance, maxiter)
+    fixed = _fixed_scale(dist, scale)
+    settings = newton_settings(rel_tolerance=rel_tolerance, maxiter=maxiter)
     read = SurvivalData.read(
         formula,
         data,

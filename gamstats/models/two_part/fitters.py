@@ -17,9 +17,8 @@ from gamstats.design.table import as_table
 from gamstats.errors import GamstatsError, one_of
 from gamstats.families.links import as_link
 from gamstats.families.response import Response, fractional
-from gamstats.fitting.estimate import Settings
 from gamstats.fitting.fit import Call
-from gamstats.fitting.likelihoods.estimate import maximize
+from gamstats.fitting.likelihoods.estimate import maximize, newton_settings
 from gamstats.fitting.likelihoods.fit import n_parametric, penalized_spans
 from gamstats.fitting.two_part.counts import THETAS
 from gamstats.fitting.two_part.fit import PREFIXES
@@ -139,7 +138,7 @@ def _fit(call: Call, is_hurdle: bool, **given: Any) -> TwoPart:
     if zero_dist != "binomial" and "link" in call.arguments:
         raise GamstatsError("link= goes with zero_dist='binomial'. The others have the log link.")
     link = as_link(_ZERO_LINKS[zero_dist] or one_of("link", given["link"], _LINKS), "binomial")
-    settings = Settings("newton", given["reltol"], given["maxit"])
+    settings = newton_settings(reltol=given["reltol"], maxit=given["maxit"])
     options = {name: given[name] for name in ("subset", "na_action", "weights", "env")}
     options["smoothing"] = SmoothSettings(given["knots"], given["select"])
     models = _models(given["formula"], given["data"], given["offset"], given["contrasts"], options)

@@ -17,14 +17,10 @@ from gamstats.fitting.two_part.fit import PARTS, PREFIXES, TwoPartFit
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import Call
 from gamstats.inference.randomness import Seed, checked_count, generator
-from gamstats.inference.two_part import (
-    TwoPartSummary,
-    pearson_residuals,
-    predict_two_part,
-    printed_two_part,
-    quantile_residuals,
-    two_part_anova,
-)
+from gamstats.inference.two_part.comparisons import two_part_anova
+from gamstats.inference.two_part.predictions import predict_two_part
+from gamstats.inference.two_part.residuals import pearson_residuals, quantile_residuals
+from gamstats.inference.two_part.summary import TwoPartSummary, printed_two_part
 from gamstats.models.calls import call_again
 from gamstats.models.members.likelihood import LikelihoodMethods
 from gamstats.plots.moments import Moments
@@ -60,10 +56,13 @@ class TwoPart(LikelihoodMethods, TwoPartFit):
         found = found.rename(lambda name: str(name).removeprefix(prefix))
         return found if complete else found.dropna()
 
-    def vcov(self, model: str = "full", *, unconditional: bool = False) -> pd.DataFrame:  # type: ignore[override]
+    def vcov(  # type: ignore[override]
+        self, model: str = "full", complete: bool = True, *, unconditional: bool = False
+    ) -> pd.DataFrame:
         """The covariance of the coefficients, which allows for θ being estimated."""
-        names = self.coef(model).index
-        matrix = self._matrix(self._covariance(unconditional), self._part(model)[0])
+        names, columns = self.coef(model, complete).index, self._part(model)[0]
+        columns = columns if complete else np.intersect1d(columns, self.estimate.kept)
+        matrix = self._matrix(self._covariance(unconditional), columns)
         return matrix.set_axis(names).set_axis(names, axis=1)
 
     def model_matrix(self, model: str = "count") -> pd.DataFrame:

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
 
 import numpy as np
 
-from gamstats.arrays import BoolArray, FloatArray
+from gamstats.arrays import BoolArray, FloatArray, spans_of
 from gamstats.penalties.penalty import Penalty
 from gamstats.solvers.splits.operator import Operator
 
@@ -35,8 +34,7 @@ class Stack:
     def of(cls, penalties: Sequence[Penalty], strengths: Sequence[float], p: int) -> Stack:
         """The penalties' matrices must each have all p columns."""
         matrix = np.concatenate([np.empty((0, p)), *(penalty.matrix for penalty in penalties)])
-        edges = accumulate((len(penalty.matrix) for penalty in penalties), initial=0)
-        spans = tuple(slice(*pair) for pair in pairwise(edges))
+        spans = spans_of(len(penalty.matrix) for penalty in penalties)
         return cls(tuple(penalties), tuple(strengths), spans, matrix, Operator.of(matrix, spans))
 
     def with_strength(self, index: int, strength: float) -> Stack:

@@ -1,0 +1,1 @@
+"""Reports, tests, residuals and predictions of hurdle and zero-inflated models."""
