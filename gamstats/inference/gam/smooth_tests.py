@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr
 
-from gamstats.arrays import BoolArray, FloatArray
+from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.inference.distributions import f_p
 from gamstats.inference.gam.davies import mixture_tail
 from gamstats.matrix.roots import matrix_root
 
 _EPSILON = float(np.finfo(float).eps)
+_MANY_LEVELS = 1000
 
 
 class SmoothTest(NamedTuple):
@@ -77,25 +78,41 @@ def variance_component_test(
     others, own = np.flatnonzero(estimable & ~tested & ~random), np.flatnonzero(tested & estimable)
     if not len(own):
         return UNTESTED
-    # The other random effects add acrossᵀ·spread to `gram`, which is too large to form whole.
-    across = gram[random]
-    spread = _solved(penalty[np.ix_(random, random)], across)
-    order = np.concatenate((others, own))
-    variance = gram[np.ix_(order, order)]
-    if random.any():
-        variance += across[:, order].T @ spread[:, order]
-    precision = _given_first(variance, penalty[np.ix_(others, others)]) + penalty[np.ix_(own, own)]
+    variance = _Variance(gram, gram[random], _solved(penalty[np.ix_(random, random)], gram[random]))
+    precision = penalty[np.ix_(own, own)] + _given_first(
+        variance.among(np.concatenate((others, own))), penalty[np.ix_(others, others)]
+    )
     statistic = float(coef[own] @ precision @ coef[own] / scale)
-    influence = matrix_root(precision) @ unscaled[own]
-    carried = influence @ gram
-    if random.any():
-        carried += (influence @ across.T) @ spread
-    weights = np.linalg.eigvalsh(carried @ influence.T)
-    weights = weights[weights > weights[-1] * _EPSILON**0.8]
+    weights = variance.spectrum(matrix_root(precision) @ unscaled[own])
     if not len(weights):
         return UNTESTED
     p_value = float(np.clip(_tail(statistic, weights, df_residual), 0, 1))
     return SmoothTest(statistic, len(weights), p_value)
+
+
+class _Variance(NamedTuple):
+    """V = `gram` + `across`ᵀ`spread`: the scores' variance, with the other random effects."""
+
+    gram: FloatArray
+    across: FloatArray
+    spread: FloatArray
+
+    def among(self, columns: IntArray) -> FloatArray:
+        block = self.gram[np.ix_(columns, columns)]
+        if len(self.across):
+            block += self.across[:, columns].T @ self.spread[:, columns]
+        return block
+
+    def spectrum(self, influence: FloatArray) -> FloatArray:
+        """The eigenvalues of JVJᵀ that are not zero, for J = `influence`."""
+        carried = _times(influence, self.gram)
+        if len(self.across):
+            carried += (influence @ self.across.T) @ self.spread
+        values = np.linalg.eigvalsh(carried @ influence.T)
+        # A weak penalty magnifies the rounding of `gram` along what the term shares with others,
+        # such as the intercept. That must not count as a degree of freedom.
+        sizes = np.einsum("ij,ij,j->", influence, influence, self.gram.diagonal())
+        return values[values > max(values[-1] * _EPSILON**0.8, 16 * _EPSILON * sizes)]
 
 
 def _given_first(gram: FloatArray, penalty: FloatArray) -> FloatArray:
@@ -109,6 +126,15 @@ def _given_first(gram: FloatArray, penalty: FloatArray) -> FloatArray:
     span = qr(np.vstack((root[:, :count], matrix_root(penalty))), mode="economic")[0]
     explained = span[: len(root)].T @ root[:, count:]
     return np.asarray(gram[count:, count:] - explained.T @ explained)
+
+
+def _times(left: FloatArray, gram: FloatArray) -> FloatArray:
+    """The product, which is quicker where a random effect of many levels leaves mostly zeros."""
+    if len(left) < _MANY_LEVELS or np.count_nonzero(gram) > 0.02 * gram.size:
+        return left @ gram
+    from scipy.sparse import csr_array
+
+    return np.asarray(csr_array(gram) @ left.T).T
 
 
 def _solved(precision: FloatArray, right: FloatArray) -> FloatArray:

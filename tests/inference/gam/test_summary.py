@@ -3,8 +3,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from gamstats import GamstatsError, GamstatsWarning, anova, dataset, gam, lm, summary
+from gamstats.inference.gam import smooth_tests
 
 RECORDED = ["gcv", "surface", "random", "counts", "linked", "linear"]
 NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
@@ -81,3 +83,23 @@ def test_unusable_options_are_reported(fitted_gam):
         summary(fitted_gam("gcv"), dispersion=-1)
     with pytest.warns(GamstatsWarning, match="Wald tests"):
         anova(fitted_gam("gcv"), test="F")
+
+
+@pytest.mark.parametrize("spread", [4, 20, 200])
+@pytest.mark.parametrize("levels", [8, 13, 22])
+def test_a_strong_random_effect_has_no_freedom_that_fixed_terms_take(levels, spread):
+    rng, g = np.random.default_rng(levels), np.arange(300) % levels
+    data = {"g": g, "x": rng.random(300), "y": rng.normal(spread * rng.normal(size=levels)[g])}
+    data["g"], data["odd"] = pd.Categorical(g), g % 2
+    fit = gam("y ~ odd + s(x, bs='cr') + s(g, bs='re')", data, method="REML")
+    assert summary(fit).s_table.loc["s(g)", "Ref.df"] == levels - 2
+
+
+def test_a_balanced_random_effect_gets_the_f_ratio_of_a_one_way_anova(monkeypatch):
+    monkeypatch.setattr(smooth_tests, "_MANY_LEVELS", 100)
+    rng, g = np.random.default_rng(0), np.arange(800) % 200
+    data = {"g": pd.Categorical(g), "y": rng.normal(0.2 * rng.normal(size=200)[g])}
+    fit = gam("y ~ s(g, bs='re')", data, method="REML")
+    ratio = anova(lm("y ~ g", data)).loc["g", "F value"]
+    expected = stats.f.sf(ratio, 199, round(fit.df_residual))
+    assert summary(fit).s_pv.item() == pytest.approx(expected, abs=1e-4)

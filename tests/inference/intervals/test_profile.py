@@ -69,4 +69,7 @@ def test_refusals():
 def test_a_combination_treats_extra_parameters_as_confint_does(formula, data, family):
     fit = gs.glm(formula, gs.dataset(data), family)
     found = gs.linear_combination(fit, [0, 2, 0], method="profile")
-    np.testing.assert_allclose(found[["2.5 %", "97.5 %"]], [2 * gs.confint(fit, 2)], rtol=1e-4)
+    # With an estimated dispersion a combination's cut-off is from t, and confint's from the normal.
+    cutoff = stats.t.ppf(0.975, fit.df_residual) if "t value" in found else stats.norm.ppf(0.975)
+    expected = 2 * gs.confint(fit, 2, level=2 * stats.norm.cdf(cutoff) - 1)
+    np.testing.assert_allclose(found[["2.5 %", "97.5 %"]], [expected], rtol=1e-4)
