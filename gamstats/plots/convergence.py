@@ -56,4 +56,5 @@ def convergence_plot(fit: Any, *, ax: Axes | None = None) -> Axes:
         note = "Solved directly: there was nothing to iterate"
     positive = bool((history.primal > 0).any() or (history.dual > 0).any())
     x = Axis("Iteration", whole=True, limits=(0, count + 1))
-    return draw_panel(Panel(layers, x, Axis("Residual", log=positive), "ADMM", note=note), ax)
+    y = Axis("Residual", log=True) if positive else Axis("Residual", limits=(0, 1))
+    return draw_panel(Panel(layers, x, y, "ADMM", note=note), ax)

@@ -99,12 +99,15 @@ def test_random_effects_and_random_curves(chicks):
     assert_allclose(plot_data(curves, "estimate").y, smooth_estimates(fit, "s(Time,Diet)").estimate)
 
 
-def test_each_region_of_a_markov_field_has_its_own_estimate(cars):
-    neighbours = {"8": ["6"], "6": ["4", "8"], "4": ["6"]}
-    data = cars.assign(area=cars.cyl.astype(str))
-    fit = gam("mpg ~ s(area, bs='mrf', xt=list(nb=nb))", data, env={"nb": neighbours})
+@pytest.mark.parametrize(("size", "is_sorted"), [(8, False), (40, True)])
+def test_each_region_of_a_markov_field_has_its_own_estimate(size, is_sorted):
+    rng, places = np.random.default_rng(0), np.arange(5 * size) % size
+    neighbours = {f"r{k}": [f"r{(k + step) % size}" for step in (1, -1)] for k in range(size)}
+    data = {"area": [f"r{k}" for k in places], "y": rng.normal(3 * np.sin(places))}
+    fit = gam("y ~ s(area, bs='mrf', xt=list(nb=nb))", data, env={"nb": neighbours})
     drawn = plot_data(plot(fit), "estimate")
     expected = fit.predict({"area": drawn.level}, "terms", se_fit=True)
+    assert drawn.y.is_monotonic_increasing == is_sorted
     assert_allclose(drawn.y, expected.fit.iloc[:, 0])
     assert_allclose(drawn.upr - drawn.y, 2 * expected.se_fit.iloc[:, 0])
 

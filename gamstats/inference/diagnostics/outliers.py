@@ -81,8 +81,7 @@ def outlierTest(
             "outlierTest needs two residual degrees of freedom. Use fewer terms or more rows."
         )
     t = deletion.studentized[rows]
-    is_negative_binomial = deletion.studentizes and not fit.scale_estimated
-    p = two_sided_p(t, fit.estimate.df_residual - 1 if is_negative_binomial else outlier_df(fit))
+    p = two_sided_p(t, _reference_df(deletion))
     picked = np.flatnonzero(len(rows) * p <= cutoff)
     heading: tuple[str, ...] = ()
     if not len(picked):
@@ -100,7 +99,8 @@ def outlierTest(
     return OutlierTest(frame, heading, signif=not heading)
 
 
-def outlier_df(fit: Fit) -> float:
-    """The degrees of freedom of a studentised residual: infinite unless it is exactly t."""
-    is_t = fit.family.least_squares and fit.scale_estimated
+def _reference_df(deletion: Deletion) -> float:
+    """Student's t is exact for least squares, and is car's choice for the negative binomial."""
+    fit = deletion.fit
+    is_t = fit.family.least_squares if fit.scale_estimated else deletion.studentizes
     return fit.estimate.df_residual - 1 if is_t else math.inf

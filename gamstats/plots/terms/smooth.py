@@ -24,6 +24,8 @@ from gamstats.plots.panel import Axis, Layer, Panel
 from gamstats.plots.quantiles import normal_points, quartile_line
 from gamstats.plots.terms.view import TermView, spanning
 
+_MOST_UNSORTED = 30
+
 
 def smooth_panels(view: TermView, smooth: Smooth) -> list[Panel]:
     if smooth.basis.variance_component:
@@ -169,11 +171,15 @@ def _random_effects(view: TermView, smooth: Smooth) -> Panel:
 
 
 def _regions(view: TermView, smooth: Smooth) -> Panel:
+    """Too many regions to name are put in order of their estimates."""
     assert isinstance(view.fit, AdditiveFit)
-    names = tuple(_cell_names(smooth))
-    estimates = _estimates(view, smooth, points_for(view.fit, smooth, None, None))
-    marks = Intervals(
-        "estimate", names, np.arange(len(names), dtype=float), *estimates, color=MODEL
-    )
-    axes = Axis(":".join(smooth.variables), levels=names), Axis(edf_label(view, smooth))
+    names, label = _cell_names(smooth), ":".join(smooth.variables)
+    y, lower, upper = _estimates(view, smooth, points_for(view.fit, smooth, None, None))
+    order = np.arange(len(names))
+    if len(names) > _MOST_UNSORTED:
+        order, label = np.argsort(y, kind="stable"), f"{label}, in order of estimate"
+    levels, places = tuple(names[k] for k in order), np.arange(len(names), dtype=float)
+    lower, upper = (None if end is None else end[order] for end in (lower, upper))
+    marks = Intervals("estimate", levels, places, y[order], lower, upper, color=MODEL)
+    axes = Axis(label, levels=levels), Axis(edf_label(view, smooth))
     return Panel((Rule("zero", view.zero), marks), *axes, _title(smooth), name=smooth.label)

@@ -11,7 +11,6 @@ from gamstats.fitting.fit import Fit
 from gamstats.fitting.remarks import terms_of
 from gamstats.inference.diagnostics.checkup.finding import Finding, graded, joined, rough
 from gamstats.inference.diagnostics.checkup.subject import ALPHA, Subject
-from gamstats.inference.diagnostics.outliers import outlier_df
 from gamstats.inference.distributions import two_sided_p
 from gamstats.inference.refits import without_rows
 
@@ -32,7 +31,7 @@ def influential_rows(subject: Subject) -> list[Finding] | None:
     odds = np.nan_to_num(subject.deletion.hat * subject.deletion.inflation)
     shifts = np.maximum(t * np.sqrt(odds), np.sqrt(cooks * fit.estimate.model_df))
     rows = np.flatnonzero(shifts >= _LEAST_SHIFT)
-    p = two_sided_p(t[rows], outlier_df(fit))
+    p = two_sided_p(t[rows], _residual_df(fit))
     adjusted = p * fit.estimate.n_observed
     # A single trial can never disagree by much, so there a large distance is evidence enough.
     disagrees = subject.binary | (p < _ITS_P * cooks[rows] ** 2)
@@ -40,6 +39,11 @@ def influential_rows(subject: Subject) -> list[Finding] | None:
     if not len(rows):
         return []
     return [_finding(subject, rows[np.argsort(-shifts[rows], kind="stable")], t, shifts)]
+
+
+def _residual_df(fit: Fit) -> float:
+    """Of a studentised residual, whose scale comes from the other rows unless it is known."""
+    return fit.estimate.df_residual - 1 if fit.scale_estimated else math.inf
 
 
 def _discordance(subject: Subject) -> tuple[FloatArray, FloatArray]:
@@ -115,7 +119,7 @@ def _finding(subject: Subject, rows: IntArray, t: FloatArray, shifts: FloatArray
     title = f"Influential row{'s' * (len(rows) > 1)} {joined(labels, most=5)}"
     severity = graded(shifts[worst] >= _SERIOUS_SHIFT)
     calls = (_without(fit, rows[:_MOST_ROWS]),)
-    p_value = min(float(two_sided_p(t[worst], outlier_df(fit))) * fit.estimate.n_observed, 1.0)
+    p_value = min(float(two_sided_p(t[worst], _residual_df(fit))) * fit.estimate.n_observed, 1.0)
     return Finding("influential rows", severity, title, evidence, calls, p_value, positions)
 
 
