@@ -15,7 +15,7 @@ import pandas as pd
 from gamstats import GamstatsError, GamstatsWarning
 from gamstats.design.functions import FUNCTIONS
 from gamstats.design.model import build_model
-from gamstats.formula.deparse import deparse
+from gamstats.formula.deparse import source_text
 from gamstats.formula.parser import parse
 
 OPERATORS = ["+", "-", "*", "/", ":", "^", "%in%", "%%", "%/%", "==", "<", "&", "|"]
@@ -36,7 +36,19 @@ SCRAPS = [
     "Q(",
 ]
 NAMES = sorted(name for name in FUNCTIONS if name[0].isalpha())
-PARAMETERS = ["df", "degree", "knots", "levels", "labels", "raw", "na.rm", "base", "drop", "x"]
+PARAMETERS = [
+    "df",
+    "degree",
+    "knots",
+    "levels",
+    "labels",
+    "raw",
+    "na.rm",
+    "base",
+    "drop",
+    "x",
+    "FUN",
+]
 DATA = pd.DataFrame(
     {
         "y": np.arange(8.0),
@@ -75,7 +87,7 @@ def formula(rng):
 
 def exercise(text, rng):
     tree = parse(text)
-    assert parse(deparse(tree)) == tree
+    assert parse(source_text(tree)) == tree
     argument = rng.choice([None] * 6 + ["weights", "offset", "subset"])
     more = {} if argument is None else {argument: expression(rng, 1)}
     model = build_model(text, DATA, env=ENV, **more)

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 _SYMBOLS = "\t\n\v\f\r _-‐–—,;:!¡?¿.·'‘’\"“”«»()[]{}§¶@*/\\&#%‰`´^°©®+±÷×<=>¬|~−≤≥¤¢$£¥€"
 _RANKS = {ord(symbol): rank for rank, symbol in enumerate(_SYMBOLS)}
 _RANKS |= {ord(letter): 128 + ord(letter) for letter in "0123456789abcdefghijklmnopqrstuvwxyz"}
+_ASCII_RANKS = bytes(_RANKS.get(ord(chr(code % 128).lower()), code) for code in range(256))
 _ACCENTS = "\u0301\u0300\u0306\u0302\u030c\u030a\u0308\u030b\u0303\u0307\u0338\u0327\u0328\u0304"
 # Letters that Unicode does not decompose, though they sort as a plain letter with a mark.
 _SPELLINGS = {"ø": "o\u0338", "ł": "l\u0335", "đ": "d\u0335", "ð": "d\u0336", "ħ": "h\u0335"}
@@ -34,7 +35,7 @@ def collated(texts: Iterable[str]) -> tuple[str, ...]:
 
 def _key(text: str) -> tuple[str, tuple[int, ...], str, str]:
     if text.isascii():
-        return text.lower().translate(_RANKS), (), text.swapcase(), text
+        return text.encode().translate(_ASCII_RANKS).decode("latin-1"), (), text.swapcase(), text
     letters: list[str] = []
     accents: list[int] = []
     for letter in unicodedata.normalize("NFKD", text.translate(_RESPELL)):

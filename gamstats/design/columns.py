@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gamstats.design.values import level_text, logical, text
-from gamstats.design.variables import Factor, Numeric, Variable
+from gamstats.design.variables import Factor, Numeric, Variable, matrix_of
 from gamstats.errors import GamstatsError
 
 _FEW_ROWS = 500  # Up to here, a dict codes strings faster than pandas sets up to.
@@ -111,7 +111,7 @@ def _from_matrix(value: Any, names: tuple[str, ...], name: str) -> Numeric:
         raise GamstatsError(f"{name} has several columns, so all must be real numbers.") from None
     if values.ndim != 2:
         raise GamstatsError(f"{name} has {values.ndim} dimensions. Give a vector or a matrix.")
-    return Numeric(values, names or tuple(str(j + 1) for j in range(values.shape[1])))
+    return matrix_of(values, names)
 
 
 def _from_categorical(values: Any) -> Factor:

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from gamstats.arrays import FloatArray, IntArray
-from gamstats.design.limits import check_fits
-from gamstats.design.variables import Contrast, Factor
+from gamstats.design.variables import Contrast, Factor, numbered
 from gamstats.errors import GamstatsError, listed, suggestion
+from gamstats.matrix.limits import check_fits
 
 _MOST_POLYNOMIAL_LEVELS = 95  # R's limit.
 
@@ -44,7 +44,7 @@ def contrast_coding(factor: Factor, choice: Contrast | None = None) -> Coding:
     return _resized(coding, len(factor.levels), choice.how_many or len(factor.levels) - 1)
 
 
-def scheme_named(name: str) -> str | None:
+def _scheme_named(name: str) -> str | None:
     """The scheme that R ("contr.sum", "sum") or patsy ("Sum") calls `name`."""
     bare = name.removeprefix("contr.").removeprefix("contr_").lower()
     scheme = {"sas": "SAS", "diff": "sdif"}.get(bare, bare)
@@ -52,7 +52,7 @@ def scheme_named(name: str) -> str | None:
 
 
 def named_contrast(name: str) -> Contrast:
-    scheme = scheme_named(name)
+    scheme = _scheme_named(name)
     if scheme is None:
         known = [f"contr.{scheme}" for scheme in _SCHEMES if scheme != "matrix"]
         raise GamstatsError(
@@ -77,12 +77,9 @@ def matrix_contrast(value: Any) -> Contrast:
 
 
 def _names(axis: object) -> tuple[str, ...]:
-    labelled = isinstance(axis, pd.Index) and not isinstance(axis, pd.RangeIndex)
-    return tuple(map(str, axis)) if labelled and isinstance(axis, pd.Index) else ()
-
-
-def _numbered(count: int) -> tuple[str, ...]:
-    return tuple(str(column + 1) for column in range(count))
+    if isinstance(axis, pd.Index) and not isinstance(axis, pd.RangeIndex):
+        return tuple(map(str, axis))
+    return ()
 
 
 def _left_out(levels: tuple[str, ...], choice: Contrast, default: int) -> int:
@@ -98,7 +95,7 @@ def _left_out(levels: tuple[str, ...], choice: Contrast, default: int) -> int:
 
 def _treatment(levels: tuple[str, ...], choice: Contrast) -> Coding:
     base = _left_out(levels, choice, -1 if choice.scheme == "SAS" else 0)
-    names = _numbered(len(levels)) if choice.numbered else levels
+    names = numbered(len(levels)) if choice.numbered else levels
     keep = np.arange(len(levels) - 1)
     keep[base:] += 1
     return Coding(names[:base] + names[base + 1 :], keep)
@@ -114,12 +111,12 @@ def _from_formulaic(kind: str, n_levels: int) -> FloatArray:
 def _sum(levels: tuple[str, ...], choice: Contrast) -> Coding:
     matrix = _from_formulaic("SumContrasts", len(levels))
     moved = np.insert(matrix[:-1], _left_out(levels, choice, -1), matrix[-1], axis=0)
-    return Coding(_numbered(len(levels) - 1), matrix=moved)
+    return Coding(numbered(len(levels) - 1), matrix=moved)
 
 
 def _helmert(levels: tuple[str, ...], choice: Contrast) -> Coding:
     matrix = _from_formulaic("HelmertContrasts", len(levels))
-    return Coding(_numbered(len(levels) - 1), matrix=matrix)
+    return Coding(numbered(len(levels) - 1), matrix=matrix)
 
 
 def _differences(levels: tuple[str, ...], choice: Contrast) -> Coding:
@@ -164,7 +161,7 @@ def _given(levels: tuple[str, ...], choice: Contrast) -> Coding:
             f"The contrast matrix has {len(matrix)} rows, but needs one for each of the "
             f"{len(levels)} levels in use: {listed(levels)}."
         )
-    return Coding(choice.column_names or _numbered(matrix.shape[1]), matrix=matrix)
+    return Coding(choice.column_names or numbered(matrix.shape[1]), matrix=matrix)
 
 
 def _resized(coding: Coding, n_levels: int, n_columns: int) -> Coding:
@@ -180,8 +177,8 @@ def _resized(coding: Coding, n_levels: int, n_columns: int) -> Coding:
     if np.linalg.matrix_rank(spanned) <= have:
         raise GamstatsError("The contrasts are singular: with the intercept, they are collinear.")
     rest = np.linalg.qr(spanned, mode="complete").Q[:, have + 1 : n_columns + 1]
-    unnamed = coding.names == _numbered(have)
-    names = _numbered(n_columns) if unnamed else coding.names + ("",) * (n_columns - have)
+    unnamed = coding.names == numbered(have)
+    names = numbered(n_columns) if unnamed else coding.names + ("",) * (n_columns - have)
     return Coding(names, matrix=np.column_stack([matrix, rest]))
 
 

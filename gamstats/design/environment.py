@@ -12,7 +12,7 @@ import pandas as pd
 
 from gamstats.design.columns import from_python, to_array, to_python
 from gamstats.design.table import Table, aligned
-from gamstats.design.values import constant, logical, text, vector
+from gamstats.design.values import NA, constant, logical, text, vector
 from gamstats.design.variables import Variable
 from gamstats.errors import GamstatsError
 
@@ -25,7 +25,7 @@ BUILT_IN: dict[str, Variable | None] = {
     **dict.fromkeys(("T", "TRUE", "True"), _TRUE),
     **dict.fromkeys(("F", "FALSE", "False"), _FALSE),
     **dict.fromkeys(("NULL", "None")),
-    **dict.fromkeys(("NA", "NA_character_"), logical([False], np.array([True]))),
+    **dict.fromkeys(("NA", "NA_character_"), NA),
     **dict.fromkeys(("NaN", "NA_real_", "NA_integer_", "np.nan"), constant(np.nan)),
     **dict.fromkeys(("Inf", "np.inf"), constant(np.inf)),
     **dict.fromkeys(("pi", "np.pi"), constant(np.pi)),

@@ -8,19 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from gamstats.design.contrasts import scheme_named
 from gamstats.design.environment import BUILT_IN, call_user_function
 from gamstats.design.functions import FUNCTIONS, Function
 from gamstats.design.functions.registry import Arguments
 from gamstats.design.table import Table
-from gamstats.design.values import constant, text
-from gamstats.design.variables import Contrast, Factor, Numeric, Variable
+from gamstats.design.values import constant, stretched, word
+from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError, suggestion
 from gamstats.formula.deparse import deparse
 from gamstats.formula.syntax import Call, Keyword, Name, Node, Number, Sum, Text, error_at
 
 _PACKAGES = ("base", "stats", "splines", "survival", "MASS")
-_NO_VALUE = np.zeros(1, dtype=np.int32)
 _ELSEWHERE = {
     "~": "To negate a condition, use !.",
     "ln": "The natural logarithm is log().",
@@ -67,7 +65,7 @@ class Evaluator(ABC):
         if len(value) == self.table.n_rows:
             return value
         if stretch and len(value) == 1:
-            return value.take(np.zeros(self.table.n_rows, dtype=np.intp))
+            return stretched(value, self.table.n_rows)
         raise error_at(
             node,
             f"{what or deparse(node)} has {len(value):,} value(s), but the data has "
@@ -91,7 +89,7 @@ class Evaluator(ABC):
             case Number():
                 return constant(node.value)
             case Text():
-                return text(_NO_VALUE, [node.value])
+                return word(node.value)
             case Keyword():
                 return BUILT_IN[node.word]
             case Sum():
@@ -138,12 +136,6 @@ class Evaluator(ABC):
             near = "" if name in _ELSEWHERE else suggestion(name, known)
             raise error_at(node, f"{name}() is not a function that formulas know.{near} {advice}")
         return found
-
-
-def named_scheme(node: Node) -> Contrast | None:
-    """The contrasts that a bare name stands for, as in `C(f, sum)` or `C(f, Helmert)`."""
-    scheme = scheme_named(node.name) if isinstance(node, Name) else None
-    return None if scheme is None else Contrast(scheme)
 
 
 def run(node: Call | Sum, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import Any
 
 import numpy as np
 
-from gamstats.arrays import BoolArray, FloatArray
+from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.design.frame import WEIGHTS, ModelFrame
 from gamstats.design.learning import Learner
 from gamstats.design.rows import (
@@ -16,7 +15,6 @@ from gamstats.design.rows import (
     choose_rows,
     find_gaps,
     read_na_action,
-    read_subset,
     refuse_infinite,
 )
 from gamstats.design.values import number_vector
@@ -30,22 +28,18 @@ def make_frame(
     expressions: Mapping[str, Node],
     arguments: Mapping[str, Variable],
     unused: Collection[str],
-    subset: Any,
+    subset: Factor | IntArray | None,
     na_action: object,
 ) -> ModelFrame:
     """`arguments` are weights and offset. The `unused` expressions only drop their missing rows."""
     table, action = learner.table, read_na_action(na_action)
-    if not table.n_rows:
-        raise GamstatsError("The data has no rows.")
     variables = {
         label: learner.variable(node) for label, node in expressions.items() if label not in unused
     }
     variables.update(arguments)
     gaps, infinite = find_gaps(variables)
     gaps.update((label, _missing(expressions[label], learner)) for label in unused)
-    choice = choose_rows(
-        table, gaps, None if subset is None else read_subset(subset, learner), action
-    )
+    choice = choose_rows(table, gaps, subset, action)
     rows = choice.kept
     for label, variable in variables.items():
         variable = variable if rows is None else variable.take(rows)

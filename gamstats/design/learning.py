@@ -12,11 +12,12 @@ import pandas as pd
 
 from gamstats.design.columns import from_python, to_python
 from gamstats.design.environment import BUILT_IN, lent_value
-from gamstats.design.evaluation import Evaluator, named_scheme, run
+from gamstats.design.evaluation import Evaluator, run
 from gamstats.design.functions import Function, State
 from gamstats.design.functions.registry import Arguments
 from gamstats.design.table import Table
 from gamstats.design.text_numbers import is_really_numeric, read_as_numbers
+from gamstats.design.values import word
 from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import listed, suggestion
 from gamstats.formula.deparse import deparse, quote_name
@@ -136,16 +137,16 @@ class Learner(Evaluator):
         label = deparse(node)
         if label not in self.states:
             settings = {
-                name: self._choice(arg) if name.startswith("contr") else self.value(arg)
+                name: self._word(arg) if name in function.by_word else self.value(arg)
                 for name, arg in arguments.settings.items()
             }
             self.states[label] = run(node, function.invoke, node, data, settings)
         return self.states[label]
 
-    def _choice(self, node: Node) -> object:
-        lent = isinstance(node, Name) and node.name in self.env
-        scheme = None if lent else named_scheme(node)
-        return self.value(node, as_text=True) if scheme is None else scheme
+    def _word(self, node: Node) -> object:
+        if isinstance(node, Name) and node.name not in self.env and node.name not in BUILT_IN:
+            return word(node.name)
+        return self.value(node, as_text=True)
 
     def setting(self, node: Node, as_text: bool) -> object:
         value = self.value(node, as_text)

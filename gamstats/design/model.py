@@ -14,12 +14,11 @@ from gamstats.design.environment import checked_env
 from gamstats.design.frame import OFFSET, WEIGHTS, ModelFrame
 from gamstats.design.framing import checked_weights, make_frame
 from gamstats.design.learning import Learner
-from gamstats.design.limits import check_fits
 from gamstats.design.recipe import Recipe, parametric_blocks, summed_offset
-from gamstats.design.rows import per_row, read_expression
+from gamstats.design.rows import per_row, read_expression, read_subset
 from gamstats.design.screening import screen_terms
 from gamstats.design.smooth import SmoothSettings
-from gamstats.design.specials import KINDS, SpecialSpec, SpecialTerm, kind_number, split_terms
+from gamstats.design.specials import KINDS, SpecialSpec, build_specials, kind_number, split_terms
 from gamstats.design.table import Table, as_table
 from gamstats.design.term_columns import TermColumns, lay_out_terms
 from gamstats.design.variables import Contrast, Factor, Variable
@@ -30,6 +29,7 @@ from gamstats.formula.syntax import Node
 from gamstats.formula.terms import Term, Terms
 from gamstats.matrix.blocks import Block
 from gamstats.matrix.design import Design
+from gamstats.matrix.limits import check_fits
 from gamstats.penalties.request import TERM_PENALTIES
 
 
@@ -81,14 +81,16 @@ def build_model(
     """
     parsed, lent = as_formula(formula), checked_env(env)
     learner = Learner(_table(data, parsed, lent), lent)
+    if not learner.table.n_rows:
+        raise GamstatsError("The data has no rows.")
     if "." in parsed.names:
         parsed = parsed.with_columns(learner.table.names, TERM_PENALTIES)
     plan = Plan.of(parsed.terms, learner, smoothing, extra)
-    if subset is None:
-        screen_terms(plan.parametric, plan.expressions, learner.table)
+    picked = None if subset is None else read_subset(subset, learner)
+    screen_terms(plan.least_terms, plan.expressions, learner, picked)
     arguments = _read_arguments(weights, offset, learner, plan.expressions)
     own = {label: node for label, node in plan.expressions.items() if label != OFFSET}
-    frame = make_frame(learner, own, arguments, plan.unused, subset, na_action)
+    frame = make_frame(learner, own, arguments, plan.unused, picked, na_action)
     recipe, blocks = lay_out(parsed, plan, frame, learner, contrasts, smoothing)
     return ModelData(
         recipe,
@@ -112,6 +114,12 @@ class Plan:
     needed: list[str]
     unused: list[str]
     extra: tuple[str, ...]
+
+    @property
+    def least_terms(self) -> list[Term]:
+        """The parametric terms, and each variable of a special term, which has as many columns."""
+        inner = (deparse(n) for own in self.specs.values() for s in own for n in s.expressions)
+        return [*self.parametric, *(Term((label,), (True,)) for label in inner)]
 
     @classmethod
     def of(
@@ -184,19 +192,14 @@ def lay_out(
     n_columns = laid_out[-1].columns.stop if laid_out else int(terms.intercept)
     _check_size(n_columns, frame.n_rows, laid_out)
     blocks = parametric_blocks(terms.intercept, laid_out, variables, frame.n_rows)
-    specials: list[SpecialTerm] = []
-    for kind, specs in plan.specs.items():
-        first = specials[-1].columns.stop if specials else n_columns
-        constant = terms.intercept or any(map(spans_constant, laid_out))
-        built, more = KINDS[kind].build(
-            specs,
-            _with_contrasts(variables, choices),
-            first,
-            smoothing or SmoothSettings(),
-            constant,
-        )
-        specials += built
-        blocks += more
+    constant = terms.intercept or any(term.spans_constant for term in laid_out)
+    specials, more = build_specials(
+        plan.specs,
+        _with_contrasts(variables, choices),
+        n_columns,
+        smoothing or SmoothSettings(),
+        constant,
+    )
     offsets = (*terms.offsets, OFFSET) if OFFSET in variables else terms.offsets
     expressions = plan.expressions
     recipe = Recipe(
@@ -204,7 +207,7 @@ def lay_out(
         terms.response,
         terms.intercept,
         laid_out,
-        tuple(specials),
+        specials,
         expressions,
         {label: value.levels for label, value in variables.items() if isinstance(value, Factor)},
         offsets,
@@ -214,7 +217,7 @@ def lay_out(
         choices,
         learner.learnt(),
     )
-    return recipe, blocks
+    return recipe, blocks + more
 
 
 def _with_contrasts(
@@ -222,11 +225,6 @@ def _with_contrasts(
 ) -> dict[str, Variable]:
     factors = {label: v for label in choices if isinstance(v := variables.get(label), Factor)}
     return variables | {label: replace(f, contrast=choices[label]) for label, f in factors.items()}
-
-
-def spans_constant(term: TermColumns) -> bool:
-    """Whether a term of a model without an intercept is made of factors alone."""
-    return all(coding is not None for coding in term.codings)
 
 
 def _check_size(n_columns: int, n_rows: int, terms: tuple[TermColumns, ...]) -> None:

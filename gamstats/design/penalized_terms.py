@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from gamstats.design.smooth import SmoothSettings
-from gamstats.design.smooth.arguments import Arguments, Constant
+from gamstats.design.smooth.arguments import Constant, read_arguments
 from gamstats.design.smooth.spec import SMOOTH_FUNCTIONS
 from gamstats.design.smooth.tuning import TUNING_ARGUMENTS, read_tuning
 from gamstats.design.term_columns import TermColumns, lay_out_terms
 from gamstats.design.variables import Contrast, Factor, Variable
-from gamstats.errors import GamstatsError, suggestion
+from gamstats.errors import GamstatsError
 from gamstats.formula.deparse import deparse
 from gamstats.formula.syntax import Call, Node, Number, error_at, is_call, summed
 from gamstats.formula.terms import Term, expand_terms
@@ -81,7 +81,8 @@ def read_penalized(call: Call, constant: Constant) -> PenalizedSpec:
     if len(text) > _LONGEST_LABEL:
         text = text[:_LONGEST_LABEL].rpartition(" + ")[0] + " + ..." if " + " in text else text
     label = f"{call.function}({text})"
-    _check_names(call, label, (*kind.options, *TUNING_ARGUMENTS * kind.has_strength))
+    known = (*kind.options, *TUNING_ARGUMENTS * kind.has_strength)
+    arguments = read_arguments(call, label, known, constant)
     terms = expand_terms(None, inside)
     used = {name: terms.variables[name] for term in terms.terms for name in term.variables}
     for node in terms.variables.values():
@@ -89,22 +90,9 @@ def read_penalized(call: Call, constant: Constant) -> PenalizedSpec:
             raise error_at(node, f"{node.function}() cannot be inside {label}. Put it beside it.")
     if not terms.terms or not terms.intercept:
         raise error_at(call, f"{label} must hold terms, and cannot remove the intercept.")
-    arguments = Arguments(label, call.keywords, constant)
     options = {name: arguments.value(name) for name in kind.options if name in call.keywords}
     tuning = read_tuning(arguments) if kind.has_strength else CONSTRAINT
     return PenalizedSpec(call.function, label, terms.terms, tuple(used.values()), options, tuning)
-
-
-def _check_names(call: Call, label: str, known: tuple[str, ...]) -> None:
-    for name, node in call.items():
-        if name is not None and name not in known:
-            raise error_at(
-                node,
-                f"{label}: {call.function}() has no argument {name!r}.{suggestion(name, known)} "
-                f"It takes {', '.join(each for each in known if each != 'lambda')}.",
-            )
-        if name is not None and call.names.count(name) > 1:
-            raise error_at(node, f"{label}: {name} is given twice. Give it once.")
 
 
 def build_penalized(
@@ -120,7 +108,7 @@ def build_penalized(
             raise GamstatsError(f"{spec.label} is in the formula twice. Keep one.")
         contrasts, levels = _coding(spec, variables)
         parts = lay_out_terms(spec.terms, variables, first_column, constant_spanned, contrasts)
-        constant_spanned |= any(all(c is not None for c in part.codings) for part in parts)
+        constant_spanned |= any(part.spans_constant for part in parts)
         term = PenalizedTerm(spec.label, parts, ())
         terms.append(replace(term, regularizers=_regularizers(spec, term, levels)))
         first_column = term.columns.stop

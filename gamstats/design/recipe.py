@@ -100,6 +100,10 @@ class Recipe:
     contrasts: dict[str, Contrast]
     learnt: Learnt
 
+    @property
+    def _every_term(self) -> tuple[TermColumns | SpecialTerm, ...]:
+        return (*self.terms, *self.specials)
+
     @cached_property
     def smooths(self) -> tuple[Smooth, ...]:
         return tuple(term for term in self.specials if isinstance(term, Smooth))
@@ -110,8 +114,7 @@ class Recipe:
 
     @cached_property
     def column_names(self) -> tuple[str, ...]:
-        terms: list[TermColumns | SpecialTerm] = [*self.terms, *self.specials]
-        names = [name for term in terms for name in term.column_names]
+        names = [name for term in self._every_term for name in term.column_names]
         return (INTERCEPT, *names) if self.intercept else tuple(names)
 
     @property
@@ -123,8 +126,7 @@ class Recipe:
     def assign(self) -> IntArray:
         """Each column's term, counted from 1 over `terms`, then `specials`; 0 is the intercept."""
         assign = np.zeros(len(self.column_names), dtype=np.intp)
-        terms: list[TermColumns | SpecialTerm] = [*self.terms, *self.specials]
-        for number, term in enumerate(terms, 1):
+        for number, term in enumerate(self._every_term, 1):
             assign[term.columns] = number
         return assign
 
@@ -160,8 +162,7 @@ class Recipe:
     ) -> Design:
         """The columns for complete rows, with zeros for the terms in `without`."""
         blocks = parametric_blocks(self.intercept, (), variables, n_rows)
-        every: list[TermColumns | SpecialTerm] = [*self.terms, *self.specials]
-        for term in every:
+        for term in self._every_term:
             skipped = term.label in without or not n_rows
             blocks.append(_zeros(n_rows, term.columns) if skipped else term.block(variables))
         return Design(tuple(blocks), n_rows)

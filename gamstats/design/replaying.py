@@ -20,6 +20,7 @@ from gamstats.design.values import (
     logical,
     numbers,
     per_level,
+    spelt_as_in,
     text,
 )
 from gamstats.design.variables import LOGICAL_LEVELS, Factor, Numeric, Variable
@@ -88,9 +89,7 @@ def _conformed(column: Variable, fitted: Variable, name: str) -> Variable:
     elif fitted.kind == "logical":
         converted = _as_logical(column)
     else:
-        if isinstance(column, Numeric):  # Codes typed as numbers, for levels such as "100000".
-            column = replace(column, integer=not any("e+" in level for level in fitted.levels))
-        factor = as_factor(column, f"The column {name!r}")
+        factor = as_factor(spelt_as_in(fitted.levels, column), f"The column {name!r}")
         if fitted.kind == "text":
             return factor if factor.kind == "text" else text(factor.codes, factor.levels)
         levels = (*fitted.levels, *unseen_levels(factor, fitted.levels))

@@ -126,3 +126,21 @@ def split_terms(terms: Terms, smoothing: bool) -> tuple[list[Term], dict[int, li
             )
         calls.setdefault(kind, []).append(call)
     return parametric, dict(sorted(calls.items()))
+
+
+def build_specials(
+    specs: Mapping[int, Sequence[SpecialSpec]],
+    variables: Mapping[str, Variable],
+    first_column: int,
+    settings: SmoothSettings,
+    constant_spanned: bool,
+) -> tuple[tuple[SpecialTerm, ...], list[Block]]:
+    """The fitted terms of every kind, and their blocks."""
+    terms: list[SpecialTerm] = []
+    blocks: list[Block] = []
+    for kind, own in specs.items():
+        first = terms[-1].columns.stop if terms else first_column
+        built, more = KINDS[kind].build(own, variables, first, settings, constant_spanned)
+        terms += built
+        blocks += more
+    return tuple(terms), blocks

@@ -12,14 +12,14 @@ import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.contrasts import Coding, contrast_coding, dummy_coding
-from gamstats.design.limits import check_fits
 from gamstats.design.variables import Contrast, Factor, Numeric, Variable
 from gamstats.errors import GamstatsError
 from gamstats.formula.terms import Term
 from gamstats.matrix.blocks import Banded, Block, Dense
+from gamstats.matrix.limits import check_fits
 
 # An interaction may have more cells than the data has rows, as in R, but only up to here.
-_MOST_SPARSE_CELLS = 2_000
+MOST_SPARSE_CELLS = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,11 @@ class TermColumns:
     columns: slice
     column_names: tuple[str, ...]
     codings: tuple[Coding | None, ...]
+
+    @property
+    def spans_constant(self) -> bool:
+        """Whether, in a model without an intercept, it stands in for one: it has only factors."""
+        return all(coding is not None for coding in self.codings)
 
     def block(self, variables: Mapping[str, Variable]) -> Block:
         """The term's columns, with the first variable varying fastest."""
@@ -117,7 +122,7 @@ def check_cells(
     """Refuse a term of `order` variables and `n_cells` raw columns, `n_dense` of them a row."""
     what = f"The term {label} has {bound} {n_cells:,} columns"
     remedy = "Is one of its variables an identifier, or a number stored as text?"
-    if order > 1 and n_cells > max(n_rows, _MOST_SPARSE_CELLS) and n_cells > n_dense:
+    if order > 1 and n_cells > max(n_rows, MOST_SPARSE_CELLS) and n_cells > n_dense:
         raise GamstatsError(f"{what}, too many for {n_rows:,} rows. {remedy}")
     check_fits(max(n_cells**2, n_rows * n_dense), what, remedy)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,6 +25,13 @@ _LEAST_SHARE = 0.8  # Of the rows that are not marked as missing.
 def parse_levels(column: Factor) -> FloatArray:
     """The number that each level spells, or NaN."""
     return np.array([float(v) if _NUMBER.fullmatch(v) else np.nan for v in column.levels])
+
+
+def looks_like_a_quantity(values: Sequence[str]) -> bool:
+    """Whether a column that starts with these values might be read as numbers."""
+    if all(map(str.isdigit, values)) and any(map(_IDENTIFIER.fullmatch, values)):
+        return False
+    return any(map(_NUMBER.fullmatch, values))
 
 
 def is_really_numeric(column: Factor, name: str) -> bool:

@@ -6,6 +6,7 @@ Every vector in an expression is a `Variable`, and a constant is one of length 1
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,15 +36,27 @@ def logical(truth: BoolArray | Sequence[bool], missing: BoolArray | None = None)
     return Factor(codes, LOGICAL_LEVELS, kind="logical")
 
 
+NA = logical([False], np.array([True]))
+
+
 def text(codes: IntArray, labels: Sequence[str]) -> Factor:
     """The strings `labels[codes]`, as a factor with distinct, sorted levels."""
     unsorted = Factor(np.asarray(codes, dtype=np.int32), tuple(labels), kind="text")
     return unsorted.with_levels(collated(set(labels)))
 
 
+def word(label: str) -> Factor:
+    """One string."""
+    return Factor(np.zeros(1, dtype=np.int32), (label,), kind="text")
+
+
 def is_text(value: object) -> bool:
     """Whether a value is text or a factor, and so has no numbers."""
     return isinstance(value, Factor) and value.kind != "logical"
+
+
+def is_date(value: object) -> bool:
+    return isinstance(value, Numeric) and value.kind == "date"
 
 
 def vector(value: object, what: str = "The argument") -> Variable:
@@ -74,6 +87,19 @@ def number_vector(value: object, what: str = "The argument") -> FloatArray:
     if values.ndim == 2 and values.shape[1] != 1:
         raise GamstatsError(f"{what} must be one column of numbers, not {values.shape[1]}.")
     return values.reshape(-1)
+
+
+def finite_values(values: FloatArray) -> FloatArray:
+    """The values that are not missing, for a function that learns from them."""
+    observed = values[~np.isnan(values)]
+    if np.isinf(observed).any():
+        raise GamstatsError(
+            f"The argument is infinite in {np.isinf(observed).sum():,} row(s). Remove them from "
+            "the data: as in R, this function sees the rows that subset leaves out."
+        )
+    if not len(observed):
+        raise GamstatsError("Every value of the argument is missing.")
+    return observed
 
 
 def per_level(factor: Factor, values: FloatArray | IntArray | BoolArray) -> FloatArray:
@@ -125,10 +151,17 @@ def as_factor(value: object, what: str = "The argument") -> Factor:
         return value
     codes, distinct = pd.factorize(number_vector(value, what) + 0.0, sort=True)
     items = [int(v) if value.integer and v.is_integer() else v for v in distinct.tolist()]
-    labels = _date_labels(distinct) if value.kind == "date" else map(level_text, items)
+    labels = date_labels(distinct) if value.kind == "date" else map(level_text, items)
     factor = Factor(codes.astype(np.int32), tuple(labels))
     # Numbers that agree to 15 digits are one level, as in R.
     return factor.with_levels(tuple(dict.fromkeys(factor.levels)))
+
+
+def spelt_as_in(levels: Sequence[str], value: Variable) -> Variable:
+    """Numbers that are to meet `levels`: 100000 reads "100000" unless they have "1e+05"."""
+    if isinstance(value, Factor):
+        return value
+    return replace(value, integer=not any("e+" in level for level in levels))
 
 
 def check_distinguishable(value: object) -> None:
@@ -152,7 +185,7 @@ def level_text(value: Any) -> str:
     return str(value).removesuffix(" 00:00:00") if isinstance(value, pd.Timestamp) else str(value)
 
 
-def _date_labels(days: FloatArray) -> list[str]:
+def date_labels(days: FloatArray) -> list[str]:
     if np.any(np.abs(days) > _FARTHEST_DAY):
         return [number_text(day) for day in days]
     times = np.round(days * SECONDS_A_DAY).astype("datetime64[s]")

@@ -41,6 +41,16 @@ class Numeric:
         return missing if missing.ndim == 1 else np.asarray(missing.any(axis=1))
 
 
+def numbered(count: int) -> tuple[str, ...]:
+    """R's names for columns or levels that have none."""
+    return tuple(str(number + 1) for number in range(count))
+
+
+def matrix_of(values: FloatArray, names: tuple[str, ...] = ()) -> Numeric:
+    """A matrix whose columns are numbered unless they have names."""
+    return Numeric(values, names or numbered(values.shape[1]))
+
+
 @dataclass(frozen=True, eq=False)
 class Contrast:
     """A choice of contrasts, made before the factor's levels are final.

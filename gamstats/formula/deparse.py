@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from enum import Enum, auto
 
 from gamstats.formula import grammar
@@ -14,18 +15,19 @@ _ESCAPED = {ord(letter): "\\" + code for code, letter in ESCAPES.items()} | {ord
 
 
 class _Mark(Enum):
-    """Among the pieces of text: where a line may end, and the extent of its indentation."""
+    """Among the pieces of text: where a line may end, the extent of its indentation, and an L."""
 
     OPEN = auto()
     BREAK = auto()
     CLOSE = auto()
+    INTEGER = auto()
 
 
 _Pieces = list[str | _Mark]
 
 
 def deparse(node: Node) -> str:
-    """R's text for an expression, on one line.
+    """R's label for an expression: its text on one line, with `2L` written `2`.
 
     Examples
     --------
@@ -38,12 +40,20 @@ def deparse(node: Node) -> str:
     return "".join(piece for piece in _pieces(node) if isinstance(piece, str))
 
 
+def source_text(node: Node) -> str:
+    """R's text on one line, which parses to the same tree."""
+    return deparse_lines(node, sys.maxsize)[0]
+
+
 def deparse_lines(node: Node, width: int = 60) -> list[str]:
     """R's text in lines, each ending at the first chance after `width` characters."""
     lines, used = [""], 0
     indented = [False]  # Each open construct indents its later lines from its first break on.
     for piece in _pieces(node):
-        if isinstance(piece, str):
+        if piece is _Mark.INTEGER:
+            lines[-1] += "L"
+            used += 1
+        elif isinstance(piece, str):
             lines[-1] += piece
             used += len(piece.encode(errors="replace"))
         elif piece is _Mark.OPEN:
@@ -100,8 +110,10 @@ def _pieces(node: Node) -> _Pieces:
     match node:
         case Name():
             return [quote_name(node.name)]
+        case Number(integer=True):
+            return [f"{node.value:.0f}", _Mark.INTEGER]
         case Number():
-            return [f"{node.value:.0f}L" if node.integer else number_text(node.value)]
+            return [number_text(node.value)]
         case Text():
             return [_quoted(node.value, '"')]
         case Keyword():

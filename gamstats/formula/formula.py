@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from gamstats.errors import GamstatsError
-from gamstats.formula.deparse import deparse, deparse_lines
+from gamstats.formula.deparse import deparse_lines, source_text
 from gamstats.formula.parser import parse
 from gamstats.formula.syntax import (
     DOT,
@@ -48,7 +48,7 @@ class Formula:
 
     @cached_property
     def _text(self) -> str:
-        return deparse(self.tree)
+        return source_text(self.tree)
 
     @property
     def tree(self) -> Call:

@@ -27,9 +27,6 @@ from gamstats.partitions.witnesses import Witnesses, numbered
 
 #: The most rows whose values are gathered, for what cannot be learnt from sums.
 MOST_GATHERED = 1_000_000
-_BY_POSITION = frozenset(
-    {"cumsum", "np.cumsum", "rev", "seq_along", "which", "rep", "c", "np.array", "rbind", "matrix"}
-)
 
 
 class Knowledge:
@@ -184,11 +181,7 @@ def _check_by_row(node: Call, function: Function, varying: Sequence[Node]) -> No
     settings = function.match(node).settings
     takes_whole = any(settings[name] in varying for name in settings.keys() - function.per_row)
     picks_rows = is_call(node, "[") and len(node.arguments) > 1 and deparse(node.arguments[1])
-    if (
-        _plain_name(node) in _BY_POSITION
-        or takes_whole
-        or (picks_rows and node.arguments[0] in varying)
-    ):
+    if function.by_position or takes_whole or (picks_rows and node.arguments[0] in varying):
         raise error_at(
             node,
             f"{deparse(node)} gives a row a value that depends on other rows, which one partition "

@@ -13,7 +13,7 @@ import pandas as pd
 from gamstats.design.environment import checked_env
 from gamstats.design.frame import OFFSET, WEIGHTS, ModelFrame
 from gamstats.design.learning import Learner
-from gamstats.design.model import ModelData, Plan, lay_out, spans_constant
+from gamstats.design.model import ModelData, Plan, lay_out
 from gamstats.design.recipe import Recipe
 from gamstats.design.rows import RowChoice, read_expression, read_na_action
 from gamstats.design.smooth import SmoothSettings
@@ -111,7 +111,7 @@ def _pilot(
     recipe = _recipe(formula, plan, frame, learner, contrasts)
     if specs := [s for kind in plan.specs.values() for s in kind if isinstance(s, SmoothSpec)]:
         assert smoothing is not None
-        constant = recipe.intercept or any(map(spans_constant, recipe.terms))
+        constant = recipe.intercept or any(term.spans_constant for term in recipe.terms)
         on = (knowledge.partitions, reader, frame, survey.n_rows)
         smooths = learn_smooths(specs, recipe, smoothing, constant, *on)
         recipe = replace(recipe, specials=(*recipe.specials, *smooths))

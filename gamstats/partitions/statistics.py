@@ -17,7 +17,7 @@ import numpy as np
 from gamstats.arrays import FloatArray
 from gamstats.design.functions import Function, State
 from gamstats.design.functions.polynomial import orthogonal_basis
-from gamstats.design.values import flag, number_vector, scalar
+from gamstats.design.values import flag, number_vector, scalar, vector
 from gamstats.design.variables import Factor, Numeric
 from gamstats.partitions.column import Column
 
@@ -56,13 +56,15 @@ def _median(column: Column) -> FloatArray:
 
 
 def _quantile(lesson: Lesson) -> Numeric | None:
+    if (kind := lesson.settings.get("type")) is not None and scalar(kind, "type") != 7:
+        return None
     given = lesson.settings.get("probs")
     chances = np.linspace(0, 1, 5) if given is None else number_vector(given).clip(0, 1)
     return _summary(lambda column: column.quantiles(chances), lesson)
 
 
 def _length(lesson: Lesson) -> Numeric:
-    return Numeric(np.array([float(lesson.n_rows)]))
+    return Numeric(lesson.draft.values / len(vector(lesson.data[0])) * lesson.n_rows)
 
 
 def _scale(lesson: Lesson) -> State:

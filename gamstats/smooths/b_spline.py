@@ -8,9 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from gamstats._kernels.splines import bspline_rows
 from gamstats.arrays import FloatArray
-from gamstats.matrix.blocks import Banded, Block
+from gamstats.matrix.blocks import Block
 from gamstats.smooths.basis import BasisRequest
 from gamstats.smooths.distinct import count_distinct
 from gamstats.smooths.penalty import SmoothPenalty
@@ -21,6 +20,7 @@ from gamstats.smooths.spline import (
     dimension,
     even_knots,
     given_knots,
+    spline_derivative,
 )
 
 
@@ -68,15 +68,10 @@ def _knots(request: BasisRequest, k: int, degree: int) -> FloatArray:
 
 def _derivative_penalty(knots: FloatArray, degree: int, order: int) -> FloatArray:
     """The integral of the squared derivative, by a Gauss rule that is exact for it."""
-    derivative = np.eye(len(knots) - degree - 1)
-    for _ in range(order):
-        spans = knots[degree + 1 : -1] - knots[1 : -degree - 1]
-        derivative = np.diff(derivative, axis=0) * (degree / spans)[:, None]
-        knots, degree = knots[1:-1], degree - 1
     ends = knots[degree : len(knots) - degree]
-    nodes, weights = np.polynomial.legendre.leggauss(degree + 1)
+    nodes, weights = np.polynomial.legendre.leggauss(degree - order + 1)
     half = np.diff(ends)[:, None] / 2
     points = (ends[:-1, None] + half * (nodes + 1)).ravel()
-    values = Banded(*bspline_rows(points, knots, degree), len(derivative), derivative).to_array()
+    values = spline_derivative(points, knots, degree, order)
     root = values * np.sqrt(half * weights).reshape(-1, 1)
     return np.asarray(root.T @ root)

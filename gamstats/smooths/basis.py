@@ -12,6 +12,7 @@ import numpy as np
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError, listed
 from gamstats.matrix.blocks import Block
+from gamstats.matrix.limits import check_fits
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.population import Population
 
@@ -76,6 +77,10 @@ class BasisRequest:
         if self.population is not None:
             raise self.refusal(too_many_rows(what, self.population, remedy))
 
+    def require_room(self, size: int, remedy: str = "Lower k.") -> None:
+        """Refuse a basis of `size` functions, before it is built, if no fit could hold it."""
+        check_fits(size**2, f"{self.label} has {size:,} coefficients", remedy)
+
     def refusal(self, cause: str) -> GamstatsError:
         return GamstatsError(f"{self.label}: {cause}")
 
@@ -108,7 +113,7 @@ class BasisRequest:
         largest = distinct + spare
         if k <= largest:
             return
-        names = ", ".join(covariate.name for covariate in self.covariates)
+        names = ", ".join(self.names)
         many = len(self.covariates) > 1
         count = f"{'have' if many else 'has'} only {distinct} distinct"
         count += (" combination" if many else " value") + ("" if distinct == 1 else "s")
@@ -167,8 +172,8 @@ class Columns(ABC):
         return None
 
     def jumps(self) -> tuple[FloatArray, FloatArray]:
-        """For a basis that `has_jumps`: rows that give their sizes, and the place of each."""
-        raise NotImplementedError
+        """Rows that give the sizes of the jumps, and their places. Most bases have none."""
+        return np.empty((0, 0)), np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)

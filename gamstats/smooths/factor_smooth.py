@@ -15,13 +15,15 @@ from gamstats.smooths.choice import learn_basis
 from gamstats.smooths.natural import natural_parameters
 from gamstats.smooths.penalty import SmoothPenalty
 
+_NEGLIGIBLE = 1e-8
+
 
 @dataclass(frozen=True, eq=False)
 class FactorSmooth(Basis):
     """Copies of one `curve` basis that share their smoothing parameters.
 
     `transform` makes the curve's penalty a multiple of the identity. Each direction that it
-    leaves free, the constant and then the slope, gets a penalty of its own.
+    leaves free gets a penalty of its own.
     """
 
     code = "fs"
@@ -42,6 +44,7 @@ class FactorSmooth(Basis):
             raise request.refusal("bs='fs' needs one factor and numbers, as in s(x, f, bs='fs').")
         position, levels = factors[0]
         curve, block = _learn_curve(request, position)
+        request.require_room(block.n_columns * len(levels), "Lower k, or use fewer levels.")
         columns = block.to_array()
         transform, strength = _diagonalise(columns, curve.penalties[0])
         rank, k = curve.penalties[0].rank, len(transform)
@@ -90,8 +93,18 @@ def _diagonalise(columns: FloatArray, penalty: SmoothPenalty) -> tuple[FloatArra
     roughness, transform = natural_parameters(gram, penalty.to_array())
     strength = float(1 / np.mean(1 / roughness[:rank]))
     transform[:, :rank] *= np.sqrt(strength / roughness[:rank])
-    if rank < len(gram):
-        # Any rotation of the free columns would do, and mgcv leaves the choice to rounding.
-        means = columns.mean(axis=0) @ transform[:, rank:]
-        transform[:, rank:] = transform[:, rank:] @ np.linalg.qr(means[:, None], "complete")[0]
+    transform[:, rank:] = transform[:, rank:] @ _rotation(columns, transform[:, rank:])
     return transform, strength
+
+
+def _rotation(columns: FloatArray, free: FloatArray) -> FloatArray:
+    """Turn the free directions to mgcv's. Each has its own variance, so the fit depends on them.
+
+    The first is the least squares fit of the curve's first column by the free ones. mgcv gets it
+    from an eigenvalue routine, which reduces a matrix starting from its first row. Where that fit
+    is zero, and for any further directions, the constant comes next.
+    """
+    targets = np.column_stack([columns[:, 0], np.ones(len(columns))])
+    fits = free.T @ (columns.T @ targets) / len(columns)
+    usable = np.linalg.norm(fits, axis=0) > _NEGLIGIBLE * np.sqrt(np.mean(targets**2, axis=0))
+    return np.asarray(np.linalg.qr(fits[:, usable], "complete")[0])

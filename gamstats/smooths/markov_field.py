@@ -104,5 +104,6 @@ def _given_structure(
             "bs='mrf' needs the neighbours of each region. Write xt=list(nb=nb) and pass "
             "env={'nb': {region: [its neighbours], ...}}; or give polys or penalty in place of nb."
         )
+    request.require_room(len(given), "Merge some regions.")
     neighbours = given if "nb" in extras else touching(given, request.label)
     return tuple(map(region_name, neighbours)), laplacian(neighbours, request.label)

@@ -32,9 +32,8 @@ def laplacian(neighbours: Mapping[Any, Any], label: str) -> FloatArray:
     }
     adjacent = np.zeros((len(names), len(names)))
     for i, others in enumerate(neighbours.values()):
-        for other in (
-            others if isinstance(others, Iterable) and not isinstance(others, str) else [others]
-        ):
+        several = isinstance(others, Iterable) and not isinstance(others, str)
+        for other in others if several else [others]:
             if other not in position:
                 raise GamstatsError(
                     f"{label}: the neighbour {other!r} of region {names[i]} is not a region in "

@@ -37,6 +37,7 @@ class RandomEffect(Basis):
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
         levels = tuple(covariate.levels for covariate in request.covariates)
         size = math.prod(len(names) for names in levels if names is not None)
+        request.require_room(size, "Use factors of fewer levels.")
         precisions = request.extras("S", "rank").get("S")
         if precisions is None:
             basis = cls((SmoothPenalty(np.ones(size), size),), 0, levels)

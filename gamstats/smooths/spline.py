@@ -56,27 +56,33 @@ class SplineBasis(Basis):
         return bernstein_rows(self._derivative, breaks, order, self.degree)
 
     def _derivative(self, x: FloatArray, order: int) -> FloatArray:
-        knots, degree = self.knots, self.degree
-        rows = np.eye(len(knots) - degree - 1) if self.transform is None else self.transform
-        for _ in range(order):
-            spans = knots[degree + 1 : -1] - knots[1 : -degree - 1]
-            rows = np.diff(rows, axis=0) * (degree / spans)[:, None]
-            knots, degree = knots[1:-1], degree - 1
-        return Banded(*bspline_rows(x, knots, degree), len(rows), rows).to_array()
+        return spline_derivative(x, self.knots, self.degree, order, self.transform)
 
     def with_block(self, request: BasisRequest) -> tuple[Self, Block]:
         return self, self.block(request.covariates)
 
 
+def spline_derivative(
+    x: FloatArray, knots: FloatArray, degree: int, order: int, transform: FloatArray | None = None
+) -> FloatArray:
+    """Derivative `order` of the B-splines, or of their combinations `transform`, at each x."""
+    rows = np.eye(len(knots) - degree - 1) if transform is None else transform
+    for _ in range(order):
+        spans = knots[degree + 1 : -1] - knots[1 : -degree - 1]
+        rows = np.diff(rows, axis=0) * (degree / spans)[:, None]
+        knots, degree = knots[1:-1], degree - 1
+    return Banded(*bspline_rows(x, knots, degree), len(rows), rows).to_array()
+
+
 def dimension(request: BasisRequest, least: int, default: int = DEFAULT_DIMENSION) -> int:
     """The requested k, raised with a warning to the least that the basis allows."""
-    if request.k is None:
-        return max(default, least)
-    if request.k < least:
+    k = default if request.k is None else request.k
+    request.require_room(max(k, least), "Lower k." if k >= least else "Lower m.")
+    if request.k is not None and k < least:
         warn(
             f"{request.label}: the basis dimension k was increased to {least}, the least possible."
         )
-    return max(request.k, least)
+    return max(k, least)
 
 
 def check_degree(request: BasisRequest, degree: int) -> None:

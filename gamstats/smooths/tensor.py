@@ -11,6 +11,7 @@ import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.matrix.blocks import Banded, Block, Dense
+from gamstats.matrix.limits import check_fits
 from gamstats.smooths.basis import BasisRequest, Columns, Covariate
 from gamstats.smooths.centring import column_sums, constrained_space, summary_at
 from gamstats.smooths.choice import learn_basis
@@ -76,6 +77,7 @@ class TensorProduct(Columns):
 def learn_tensor(requests: Sequence[MarginRequest], interaction: bool) -> tuple[Columns, Block]:
     margins, blocks, marginal = zip(*map(_learn_margin, requests), strict=True)
     sizes = [block.n_columns for block in blocks]
+    requests[0].request.require_room(math.prod(sizes))
     penalties, free = [], 1
     for i, (request, penalty) in enumerate(zip(requests, marginal, strict=True)):
         free *= sizes[i] if request.fixed else sizes[i] - penalty.rank
@@ -146,6 +148,10 @@ def _row_products(blocks: Sequence[Block]) -> Block:
 
 
 def _outer_rows(arrays: Sequence[FloatArray]) -> FloatArray:
+    n_rows, width = len(arrays[0]), math.prod(array.shape[1] for array in arrays)
+    what = f"A tensor product stores {width:,} values for each of {n_rows:,} rows"
+    check_fits(n_rows * width // 2, what, "Lower k.")
+
     def times(left: FloatArray, right: FloatArray) -> FloatArray:
         return (left[:, None, :] * right).reshape(len(left) * len(right), -1)
 

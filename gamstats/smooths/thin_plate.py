@@ -14,23 +14,21 @@ from typing import Self
 
 import numpy as np
 
-from gamstats._kernels.splines import odd_power_sums
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import warn
 from gamstats.matrix.blocks import Block, Dense
+from gamstats.matrix.limits import check_fits
 from gamstats.smooths.basis import Basis, BasisRequest, Covariate
 from gamstats.smooths.controls import bernstein_rows
 from gamstats.smooths.distinct import distinct_rows, distinct_values
-from gamstats.smooths.lanczos import dominant_eigenpairs
 from gamstats.smooths.penalty import SmoothPenalty
+from gamstats.smooths.radial import chunks, eigenpairs, radial_constant, radial_sums
 from gamstats.smooths.spline import dimension
 from gamstats.smooths.subsample import population_knots, sampled_points
 
-MAX_KNOTS = 2000
+_MOST_KNOTS = 2000
 _PENALISED_DEFAULT = (8, 27, 100)
-_CHUNK_CELLS = 2**15
-# For so few rows, plain sums are quicker than a sweep along the knots or a search for ties.
-_FEW_POINTS = 2
+_HIGHEST_ORDER = 10
 _LOST_IN_ROUNDING = 1e-15
 
 
@@ -69,6 +67,9 @@ class ThinPlateSpline(Basis):
         k = dimension(request, free + 1, free + _PENALISED_DEFAULT[min(d, 3) - 1])
         shift = _means(request)
         knots = _knots(request, shift, k, free + 1)
+        n_rows = len(request.covariates[0].values)
+        what = f"{request.label} has {k:,} columns of {n_rows:,} rows"
+        check_fits(k * n_rows // 2, what, "Lower k, or use bs='cr' or bam(discrete=True).")
         powers = _powers(d, order)
         weights, wiggliness = _truncate(request.label, knots, order, powers, k)
         unscaled = cls((), free, order, shift, knots, weights, powers, np.ones(free))
@@ -112,7 +113,7 @@ class ThinPlateSpline(Basis):
         points = _points(covariates, self.shift)
         penalised = self.weights.shape[1]
         columns = np.empty((len(points), penalised + len(self.powers)), order="F")
-        columns[:, :penalised] = _radial_sums(points, self.knots, self.weights, self.order)
+        columns[:, :penalised] = radial_sums(points, self.knots, self.weights, self.order)
         columns[:, penalised:] = _polynomials(points, self.powers) * self.scales
         return Dense(columns if self.offsets is None else columns - self.offsets)
 
@@ -126,10 +127,10 @@ class ThinPlateSpline(Basis):
         """Of a smooth of one covariate, from the right, at an x measured from `shift`."""
         degree, powers = 2 * self.order - 1, self.powers[:, 0]
         parts = []
-        for rows in _chunks(len(x), len(self.knots)):
+        for rows in chunks(len(x), len(self.knots)):
             gaps = x[rows, None] - self.knots[:, 0]
             parts.append((np.where(gaps < 0, -1.0, 1.0) * gaps ** (degree - order)) @ self.weights)
-        radial = np.concatenate(parts) * math.perm(degree, order) * _radial_constant(self.order, 1)
+        radial = np.concatenate(parts) * math.perm(degree, order) * radial_constant(self.order, 1)
         factors = self.scales * [math.perm(power, order) for power in powers]
         return np.hstack([radial, factors * x[:, None] ** np.maximum(powers - order, 0)])
 
@@ -169,8 +170,8 @@ def _order(request: BasisRequest) -> int:
     """m, by default the least with 2m > d + 1. As in mgcv, that replaces one with 2m <= d too."""
     d = len(request.covariates)
     order = request.order(0, 0)
-    if order < 0:
-        raise request.refusal("m, the order of the penalised derivatives, must be positive.")
+    if not 0 <= order <= _HIGHEST_ORDER:
+        raise request.refusal(f"m, the order of the penalty, must be from 1 to {_HIGHEST_ORDER}.")
     return order if 2 * order > d else (d + 1) // 2 + 1
 
 
@@ -203,7 +204,7 @@ def _distinct(points: FloatArray) -> FloatArray:
 
 def _knots(request: BasisRequest, shift: FloatArray, k: int, least: int) -> FloatArray:
     extras = request.extras("max.knots", "seed")
-    most, seed = extras.get("max.knots", MAX_KNOTS), extras.get("seed", 1)
+    most, seed = extras.get("max.knots", _MOST_KNOTS), extras.get("seed", 1)
     if not all(isinstance(v, int | float) and math.isfinite(v) for v in (most, seed)):
         raise request.refusal("max.knots and seed in xt must each be one number.")
     points, most = _distinct(_points(request.covariates, shift)), max(int(most), 1)
@@ -230,63 +231,6 @@ def _given_knots(request: BasisRequest, shift: FloatArray) -> FloatArray:
     return _distinct(np.column_stack(columns) - shift)
 
 
-def _radial_constant(order: int, d: int) -> float:
-    if d % 2:
-        return float(
-            math.gamma(d / 2 - order) / (4**order * math.pi ** (d / 2) * math.gamma(order))
-        )
-    sign = -1 if (order + 1 + d // 2) % 2 else 1
-    factorials = math.gamma(order) * math.gamma(order - d // 2 + 1)
-    return float(sign / (2 ** (2 * order - 1) * math.pi ** (d / 2) * factorials))
-
-
-def _radial(points: FloatArray, knots: FloatArray, order: int) -> FloatArray:
-    """η between each point and each knot, but for its constant factor."""
-    d = knots.shape[1]
-    squares = np.full((len(points), len(knots)), np.finfo(float).tiny)
-    for axis in range(d):
-        gaps = np.subtract.outer(points[:, axis], knots[:, axis])
-        squares += np.square(gaps, out=gaps)
-    values = np.sqrt(squares) if d % 2 else np.log(squares) * 0.5
-    for _ in range((2 * order - d) // 2):
-        values *= squares
-    return values
-
-
-def _chunks(rows: int, knots: int) -> list[slice]:
-    """Runs of rows whose distances to the knots fit in the cache."""
-    step = max(_CHUNK_CELLS // knots, 1)
-    return [slice(first, first + step) for first in range(0, max(rows, 1), step)]
-
-
-def _radial_sums(
-    points: FloatArray, knots: FloatArray, weights: FloatArray, order: int
-) -> FloatArray:
-    d = knots.shape[1]
-    if len(points) <= _FEW_POINTS:
-        return _radial(points, knots, order) @ weights * _radial_constant(order, d)
-    weights = np.ascontiguousarray(weights * _radial_constant(order, d))
-    if d == 1:
-        line = np.ascontiguousarray(knots[:, 0])
-        return odd_power_sums(points[:, 0], line, weights, 2 * order - 1)
-    distinct, index = distinct_rows(points)
-    knots = np.asfortranarray(knots)
-    parts = [
-        _radial(distinct[at], knots, order) @ weights for at in _chunks(len(distinct), len(knots))
-    ]
-    return np.concatenate(parts)[index]
-
-
-def _eigenpairs(knots: FloatArray, order: int, k: int) -> tuple[FloatArray, FloatArray]:
-    u, d = knots.shape
-    if d == 1:
-        return dominant_eigenpairs(lambda v: _radial_sums(knots, knots, v, order), u, k, width=1)
-    matrix = np.empty((u, u))
-    for rows in _chunks(u, u):
-        matrix[rows] = _radial(knots[rows], knots, order) * _radial_constant(order, d)
-    return dominant_eigenpairs(lambda v: matrix @ v, u, k, width=4)
-
-
 def _truncate(
     label: str, knots: FloatArray, order: int, powers: IntArray, k: int
 ) -> tuple[FloatArray, FloatArray]:
@@ -294,9 +238,9 @@ def _truncate(
     polynomials = _polynomials(knots, powers)
     if len(knots) == k:
         weights = _complement(polynomials)
-        wiggliness = weights.T @ _radial_sums(knots, knots, weights, order)
+        wiggliness = weights.T @ radial_sums(knots, knots, weights, order)
     else:
-        values, vectors = _eigenpairs(knots, order, k)
+        values, vectors = eigenpairs(knots, order, k)
         if np.abs(values).min() < _LOST_IN_ROUNDING * np.abs(values).max():
             warn(
                 f"{label}: the thin plate basis has lost its finer functions to rounding, as it "

@@ -69,9 +69,8 @@ class TrendFilter(Basis):
         return Banded(start, values, size)
 
     def jumps(self) -> tuple[FloatArray, FloatArray]:
-        return self._differences(self.order + 1), self.knots[max(self.order, 1) :][
-            : len(self.knots) - self.order - 1
-        ]
+        rows = self._differences(self.order + 1)
+        return rows, self.knots[max(self.order, 1) :][: len(rows)]
 
     def controls(self, order: int, low: float, high: float) -> FloatArray | None:
         return self._differences(order) if self.order == 1 or order - self.order == 1 else None

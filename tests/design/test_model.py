@@ -256,6 +256,13 @@ def test_extra_variables_drop_rows_but_make_no_columns():
     assert model.frame.variables["strata(gap)"].levels == ("gap=1", "gap=2")
 
 
+def test_strata_keep_their_padding_on_new_rows():
+    data = DATA.assign(site=["a", "long"] * 12)
+    recipe = build_model("y ~ strata(k, site)", data).recipe
+    new = recipe.evaluate("strata(k, site)", data[:1])
+    assert new.levels[new.codes[0]] == "k=4, site=a   "
+
+
 def test_rebuilding_keeps_the_rows_weights_offset_and_contrasts():
     options = {"weights": "z", "offset": np.arange(24.0), "contrasts": {"g": "contr.sum"}}
     model = build_model("y ~ gap + g", DATA, **options)
@@ -286,6 +293,9 @@ def test_an_isolated_rebuild_learns_from_its_rows_alone():
         ("y ~ ns(x, fd = 3)", {}, "no argument 'fd'"),
         ("y ~ I(g == c('a', 'b'))", {}, "%in%"),
         ("y ~ I(gap - mean(gap))", {}, "na.rm = TRUE"),
+        ("y ~ I(x/var(x, z))", {}, "Covariances"),
+        ("y ~ I(x/sd(x, z))", {}, "na.rm must be"),
+        ("y ~ ave(x, g, FUN = range)", {}, "FUN must be one of"),
         ("y ~ s(x)", {}, r"gam\(\)"),
         ("y ~ s(x):g", {"smoothing": SmoothSettings()}, "by = g"),
         ("y ~ log(k - 4)", {}, r"log\(k - 4\) is infinite in rows r0, r1"),
@@ -312,10 +322,3 @@ def test_an_isolated_rebuild_learns_from_its_rows_alone():
 def test_refusals(formula, options, message):
     with pytest.raises(GamstatsError, match=message):
         build_model(formula, DATA, **options)
-
-
-@pytest.mark.parametrize(("n_rows", "bound"), [(500, "up to"), (50_000, "at least")])
-def test_an_interaction_of_identifiers_is_refused(n_rows, bound):
-    data = pd.DataFrame({"i": np.arange(n_rows)}).assign(a=lambda d: "u" + d["i"].astype(str))
-    with pytest.raises(GamstatsError, match=rf"a:factor\(i\) has {bound} .* identifier"):
-        build_model("~ a:factor(i)", data)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gamstats import GamstatsError
-from gamstats.formula.deparse import deparse, number_text, quote_name
+from gamstats.formula.deparse import deparse, number_text, quote_name, source_text
 from gamstats.formula.parser import parse
 from gamstats.formula.syntax import Call, Name, Text
 
@@ -26,7 +26,7 @@ EXPRESSIONS = st.recursive(
 @given(EXPRESSIONS)
 def test_deparsed_text_parses_to_the_same_tree(text):
     tree = parse(text)
-    assert parse(deparse(tree)) == tree
+    assert parse(source_text(tree)) == tree
 
 
 @settings(max_examples=100)
@@ -36,12 +36,12 @@ def test_any_text_parses_or_is_refused(text):
         tree = parse(text)
     except GamstatsError:
         return
-    assert parse(deparse(tree)) == tree
+    assert parse(source_text(tree)) == tree
 
 
 def test_text_is_rs(recorded):
     for text, expected in recorded("formulas")["deparsed"].items():
-        assert deparse(parse(text)) == expected
+        assert source_text(parse(text)) == expected
 
 
 def test_powers_group_from_the_right_and_bind_before_a_sign():

@@ -40,7 +40,8 @@ def test_subset_weights_and_offset(frame, table, nothing_gathered):
 
 
 def test_other_summaries_gather_their_columns(frame, table):
-    assert_same_coefficients("y ~ rank(x) + ave(u, g) + I(u / mad(x))", frame, table)
+    terms = "rank(x) + ave(u, g, FUN = max) + I(u / mad(x)) + I(w - quantile(w, 0.1, type = 1))"
+    assert_same_coefficients(f"y ~ {terms}", frame, table)
 
 
 @pytest.mark.parametrize(
@@ -48,6 +49,7 @@ def test_other_summaries_gather_their_columns(frame, table):
     [
         ("y ~ rank(x)", {}, "needs all its values in one place"),
         ("y ~ cumsum(x)", {}, "depends on other rows"),
+        ("y ~ duplicated(g)", {}, "depends on other rows"),
         ("y ~ I(k %in% w)", {}, "depends on other rows"),
         ("y ~ own(x)", {"env": {"own": lambda x: x - x.mean()}}, "depends on the other rows"),
         ("y ~ v", {"env": {"v": np.ones(900)}}, "Make it a column"),

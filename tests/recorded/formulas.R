@@ -54,7 +54,11 @@ designs <- paste("mpg ~", c(
   "cut(wt, 4)", "cut(hp, c(-Inf, 100, 180, Inf), right = FALSE)", "cut(wt, 0:6, ordered = TRUE)",
   "cut(hp, quantile(hp, 0:5/5), include.lowest = TRUE)", "cut(hp, c(0, 109.99, 110.01, Inf))",
   "cut(wt, 3, labels = FALSE)", "strata(am, g)", "strata(g)", "Surv(hp, am + 1)",
-  "ifelse(wt > 3, 'heavy', g)", "bs(pmin(carb, 4), df = 6)", "ns(pmax(carb, 2), df = 3)"
+  "ifelse(wt > 3, 'heavy', g)", "bs(pmin(carb, 4), df = 6)", "ns(pmax(carb, 2), df = 3)",
+  "poly(wt, 2L) + I(hp * 2L)", "as.vector(factor(cyl, c(8, 4, 6)))", "c(factor(cyl, c(8, 4, 6)))",
+  "factor(as.integer(am * 1e5))", "factor(gap > 3, levels = c(NA, TRUE, FALSE), exclude = NULL)",
+  "reorder(g, hp, max)", "strata(am, gap > 3, na.group = TRUE)",
+  "cut(as.Date('2020-01-01') + carb, as.Date(c('2020-01-02', '2020-01-05', '2020-02-01')))"
 ))
 replays <- paste("mpg ~", c(
   "poly(hp, 4)", "poly(hp, wt, degree = 3)", "poly(hp, wt, degree = 2, raw = TRUE)", "scale(wt)",
@@ -75,7 +79,10 @@ expressions <- c(
   "hp/max(hp, 400) + min(wt) + sum(am) + length(g)", "wt - weighted.mean(wt, hp) - wt[3]",
   "seq_along(g) * rep(1:2, 16) + rep(c(0, 5), each = 16) + seq(0, 1, length.out = 32)",
   "rowMeans(cbind(gap, hp), na.rm = TRUE)", "findInterval(wt, c(2, 3.44))", "nchar(g)",
-  "wt - ave(wt, cyl, g)", "scale(hp)[, 1]", "complete.cases(gap, g)", "month.abb[gear] == 'Mar'"
+  "wt - ave(wt, cyl, g)", "scale(hp)[, 1]", "complete.cases(gap, g)", "month.abb[gear] == 'Mar'",
+  "as.numeric(as.vector(factor(cyl)))", "wt/mad(wt, 0) + mad(hp, constant = 1)", "wt/diff(range(wt))",
+  "ave(wt, g, FUN = median) + ave(gap, g, FUN = length)", "ave(gap, cyl, FUN = sd)", "sort(wt)",
+  "choose(-carb, gear) + choose(wt, am - 1)", "wt/length(cbind(wt, hp))", "am + any(am > 1, cyl > 6)"
 )
 contrasts <- c("contr.sum", "contr.helmert", "contr.poly", "contr.SAS", "contr.treatment")
 labels <- c(

@@ -57,4 +57,11 @@ samples <- Map(function(n, seed) {
   list(n = n, seed = seed, drawn = sample(n, 12))
 }, c(13, 2500, 1e6), c(1, 1, 42))
 
-write_topic("smooth_terms", c(setNames(terms, seq_along(terms)), list(samples = samples)))
+# Fits, since rounding orders the two free directions of a factor smooth.
+curves <- sapply(c("tp", "cr", "ps"), simplify = FALSE, function(code) {
+  fit <- gam(mag ~ s(depth, zone, bs = "fs", k = 8, xt = code), method = "REML",
+             data = transform(tables$quakes, zone = cut(stations, c(0, 16, 25, 40, 200))))
+  list(edf = sum(fit$edf), score = unname(c(fit$gcv.ubre)), fitted = fitted(fit)[1:5])
+})
+
+write_topic("smooth_terms", c(setNames(terms, seq_along(terms)), list(samples = samples, curves = curves)))

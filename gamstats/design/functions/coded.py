@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,11 +14,11 @@ from gamstats.design.contrasts import (
     polynomial_coding,
 )
 from gamstats.design.functions.factors import apply_levels, learn_as_factor, learn_factor
-from gamstats.design.functions.registry import State, register
-from gamstats.design.limits import check_fits
+from gamstats.design.functions.registry import State, register, register_each
 from gamstats.design.values import is_text, number_vector, string, strings, vector, whole
-from gamstats.design.variables import Contrast, Factor, Numeric
+from gamstats.design.variables import Contrast, Factor, Numeric, numbered
 from gamstats.errors import GamstatsError
+from gamstats.matrix.limits import check_fits
 
 
 def as_contrast(value: object) -> Contrast:
@@ -37,7 +36,7 @@ def _apply_contrast(state: State, object: object) -> Factor:
     return replace(apply_levels(state, object), contrast=state["contrast"])
 
 
-@register("C", apply=_apply_contrast, takes_text=True)
+@register("C", apply=_apply_contrast, by_word=("contr", "contrast"), takes_text=True)
 def _learn_contrast(
     object: object,
     contr: object = None,
@@ -98,10 +97,11 @@ def _level_names(n: object) -> tuple[str, ...]:
         return tuple(strings(n))
     count = whole(n, "The number of levels", 2)
     check_fits(count**2, f"These contrasts are for {count:,} levels", "Give their name instead.")
-    return tuple(str(number + 1) for number in range(count))
+    return numbered(count)
 
 
-def contrast_matrix(choice: Contrast, n: object) -> Numeric:
+@register_each({f"contr.{name}": Contrast(name) for name in ("sum", "helmert", "SAS", "sdif")})
+def _contrast_matrix(choice: Contrast, n: object) -> Numeric:
     """R's `contr.*(n)`, where `n` is a number of levels or their names."""
     levels = _level_names(n)
     if len(levels) < 2:
@@ -110,20 +110,16 @@ def contrast_matrix(choice: Contrast, n: object) -> Numeric:
     return Numeric(coding.to_array(len(levels)), coding.names)
 
 
-for _scheme in ("sum", "helmert", "SAS", "sdif"):
-    register(f"contr.{_scheme}")(partial(contrast_matrix, Contrast(_scheme)))
-
-
 @register("contr.treatment")
 def _contr_treatment(n: object, base: object = None) -> Numeric:
     position = None if base is None else whole(base, "base", 1) - 1
-    return contrast_matrix(Contrast("treatment", position=position), n)
+    return _contrast_matrix(Contrast("treatment", position=position), n)
 
 
 @register("contr.poly")
 def _contr_poly(n: object, scores: object = None) -> Numeric:
     if scores is None:
-        return contrast_matrix(Contrast("poly"), n)
+        return _contrast_matrix(Contrast("poly"), n)
     values = number_vector(scores, "scores")
     distinct = len(np.unique(values[np.isfinite(values)]))
     if not distinct == len(values) == len(_level_names(n)) or distinct < 2:

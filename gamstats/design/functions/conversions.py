@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import partial
 from operator import methodcaller
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from gamstats.arrays import FloatArray
 from gamstats.design.functions.factors import refuse_unseen
 from gamstats.design.functions.operators import truth
-from gamstats.design.functions.registry import State, register
+from gamstats.design.functions.registry import State, register, register_each
 from gamstats.design.text_numbers import parse_levels
 from gamstats.design.values import (
     as_factor,
@@ -27,7 +26,7 @@ from gamstats.design.values import (
     vector,
     whole,
 )
-from gamstats.design.variables import Factor, Numeric
+from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError
 
 _POSIX_CLASSES = {
@@ -54,7 +53,7 @@ def _apply_numeric(state: State, x: object) -> Numeric:
 
 
 def _apply_integer(state: State, x: object) -> Numeric:
-    return Numeric(np.trunc(_apply_numeric(state, x).values))
+    return Numeric(np.trunc(_apply_numeric(state, x).values), integer=True)
 
 
 @register("as.numeric", "as.double", "unclass", apply=_apply_numeric, takes_text=True)
@@ -63,9 +62,10 @@ def _learn_numbering(x: object) -> State:
     return {"levels": x.levels if isinstance(x, Factor) and x.kind == "factor" else None}
 
 
-@register("as.vector", "as.matrix", "drop")
-def _unchanged(x: object) -> object:
-    return vector(x)
+@register("as.vector", "as.matrix")
+def _without_class(x: object) -> Variable:
+    """A factor becomes its labels, so that `as.numeric(as.vector(f))` reads them as numbers."""
+    return _relabelled(str, x) if is_text(x) else vector(x)
 
 
 @register("as.logical")
@@ -84,15 +84,13 @@ def _as_date(x: object) -> Numeric:
     return Numeric(np.floor(number_vector(x)), kind="date")
 
 
+@register_each(
+    {"as.character": str, "tolower": str.lower, "toupper": str.upper, "trimws": str.strip},
+    takes_text=True,
+)
 def _relabelled(change: Callable[[str], str], x: object) -> Factor:
     factor = as_factor(x).without_unused_levels()
     return text(factor.codes, [change(level) for level in factor.levels])
-
-
-register("as.character", takes_text=True)(partial(_relabelled, str))
-register("tolower", takes_text=True)(partial(_relabelled, str.lower))
-register("toupper", takes_text=True)(partial(_relabelled, str.upper))
-register("trimws", takes_text=True)(partial(_relabelled, str.strip))
 
 
 @register("substr", takes_text=True)

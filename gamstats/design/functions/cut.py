@@ -8,8 +8,16 @@ import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.design.functions.registry import State, register
-from gamstats.design.functions.summaries import finite_values
-from gamstats.design.values import flag, number_vector, strings, whole
+from gamstats.design.values import (
+    date_labels,
+    finite_values,
+    flag,
+    is_date,
+    is_text,
+    number_vector,
+    strings,
+    whole,
+)
 from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError
 
@@ -40,10 +48,16 @@ def _learn_cut(
     dig_lab: object = None,
     ordered_result: object = None,
 ) -> State:
+    """An interval of dates is closed on the left by default, and is named by its start."""
+    if is_date(x) and is_text(breaks):
+        raise GamstatsError("Give breaks as dates, as in as.Date(c('2020-01-01', '2021-01-01')).")
     points = _break_points(number_vector(x), breaks)
-    closed_right, closed_end = flag(right, "right", True), flag(include_lowest, "include.lowest")
+    closed_right = flag(right, "right", not is_date(x))
+    closed_end = flag(include_lowest, "include.lowest")
     names: tuple[str, ...] | None = None
-    if labels is None:
+    if labels is None and is_date(x):
+        names = tuple(date_labels(points[:-1]))
+    elif labels is None:
         digits = 3 if dig_lab is None else whole(dig_lab, "dig.lab", 1, 22)
         names = _interval_labels(points, digits, closed_right, closed_end)
     elif (given := strings(labels, "labels")) != ["FALSE"]:

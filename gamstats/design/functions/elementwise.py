@@ -11,12 +11,12 @@ from scipy import special
 
 from gamstats.arrays import FloatArray
 from gamstats.design.functions.operators import arithmetic, truth
-from gamstats.design.functions.registry import register
+from gamstats.design.functions.registry import register, register_each
 from gamstats.design.functions.vectors import combine
 from gamstats.design.values import (
+    NA,
     common_length,
     flag,
-    is_text,
     logical,
     number_vector,
     numbers,
@@ -70,15 +70,26 @@ _UNARY: dict[str, Callable[[Any], Any]] = {
 }
 
 
+@register_each(_UNARY)
 def _unary(operation: Callable[[Any], Any], x: object) -> Numeric:
     return Numeric(operation(numbers(x)), x.column_names if isinstance(x, Numeric) else ())
 
 
-for _names, _operation in _UNARY.items():
-    register(*_names.split())(partial(_unary, _operation))
+@register("choose", per_row=("k",))
+def _choose(n: object, k: object) -> Numeric:
+    return arithmetic(_binomial, n, k)
 
-register("choose", per_row=("y",))(partial(arithmetic, special.binom))
-register("beta", per_row=("y",))(partial(arithmetic, special.beta))
+
+def _binomial(n: FloatArray, k: FloatArray) -> FloatArray:
+    """As in R, k is rounded, and n may be negative."""
+    k = np.rint(k)
+    value = np.where(n < 0, (-1) ** k * special.binom(k - n - 1, k), special.binom(n, k))
+    return np.where(k < 0, 0 * n, value)
+
+
+@register("beta", per_row=("b",))
+def _beta(a: object, b: object) -> Numeric:
+    return arithmetic(special.beta, a, b)
 
 
 @register("log", "logb", per_row=("base",))
@@ -165,15 +176,11 @@ def _ifelse(test: object, yes: object, no: object) -> Variable:
     """A factor among the choices gives its labels, where R would give its codes."""
     condition, first, second = truth(test), vector(yes, "yes"), vector(no, "no")
     length = common_length(condition, first, second)
-    both = combine(
-        first, second, Factor(np.array([-1], np.int32), ("FALSE", "TRUE"), kind="logical")
-    )
+    both = combine(first, second, NA)
     rows = np.arange(length)
     picks = np.where(condition == 1, rows % len(first), len(first) + rows % len(second))
     chosen = both.take(np.where(np.isnan(condition), -1, picks))
-    return (
-        chosen.without_unused_levels() if isinstance(chosen, Factor) and is_text(chosen) else chosen
-    )
+    return chosen.without_unused_levels() if isinstance(chosen, Factor) else chosen
 
 
 @register("rowSums")

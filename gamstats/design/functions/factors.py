@@ -10,13 +10,9 @@ from gamstats.design.functions.interaction import grouping
 from gamstats.design.functions.registry import State, register
 from gamstats.design.values import (
     as_factor,
-    common_length,
     flag,
-    is_text,
-    number_vector,
     string,
     strings,
-    vector,
     whole,
 )
 from gamstats.design.variables import Factor, Numeric
@@ -44,12 +40,17 @@ def refuse_unseen(factor: Factor, known: tuple[str, ...], label: str) -> Factor:
     return recoded
 
 
+def with_missing_level(factor: Factor) -> Factor:
+    """The factor with its missing values as a last level."""
+    codes = np.where(factor.codes < 0, len(factor.levels), factor.codes).astype(np.int32)
+    return Factor(codes, (*factor.levels, _MISSING_LEVEL))
+
+
 def apply_levels(state: State, x: object) -> Factor:
     """Code against the levels learnt. New ones go last, for the term that meets them to refuse."""
     factor, levels = grouping(x), state["levels"]
     if state.get("missing_level"):
-        codes = np.where(factor.codes < 0, len(factor.levels), factor.codes).astype(np.int32)
-        factor = Factor(codes, (*factor.levels, _MISSING_LEVEL))
+        factor = with_missing_level(factor)
     if state.get("labels") and not state.get("closed"):
         factor = refuse_unseen(factor, levels + state["excluded"], "The factor")
     new = [] if state.get("closed") else unseen_levels(factor, levels + state.get("excluded", ()))
@@ -71,7 +72,8 @@ def learn_factor(
         found = replace(factor, kind="factor").without_unused_levels().levels
         found += (_MISSING_LEVEL,) if exclude is None and factor.missing().any() else ()
     else:
-        found = _given_levels(factor, _spelt_like(x, levels))
+        named = as_factor(_spelt_like(x, levels), "levels")
+        found = _given_levels(factor, with_missing_level(named) if exclude is None else named)
     # The default excludes only NA; NULL excludes nothing, so that NA becomes a level.
     given = exclude is not None and not isinstance(exclude, tuple)
     excluded = tuple(strings(_spelt_like(x, exclude), "exclude")) if given else ()
@@ -110,7 +112,7 @@ def _labels(given: list[str], n_levels: int) -> tuple[str, ...]:
     return tuple(f"{given[0]}{number + 1}" for number in range(n_levels))
 
 
-@register("ordered", apply=apply_levels, takes_text=True)
+@register("ordered", "as.ordered", apply=apply_levels, takes_text=True)
 def _learn_ordered(x: object, levels: object = None, labels: object = None) -> State:
     return learn_factor(x, levels, labels) | {"ordered": True}
 
@@ -120,11 +122,6 @@ def learn_as_factor(x: object) -> State:
     if isinstance(x, Factor) and x.kind == "factor":
         return {"levels": x.levels, "ordered": x.ordered}
     return learn_factor(x)
-
-
-@register("as.ordered", apply=apply_levels, takes_text=True)
-def _learn_as_ordered(x: object) -> State:
-    return learn_factor(x) | {"ordered": True}
 
 
 @register("droplevels", apply=apply_levels, takes_text=True)
@@ -146,7 +143,7 @@ def _learn_relevel(x: object, ref: object) -> State:
         raise GamstatsError(
             "An ordered factor has no reference level. Use factor(ordered = FALSE)."
         )
-    if is_text(ref) or isinstance(ref, Factor):
+    if isinstance(ref, Factor):
         first = string(ref, "ref")
     else:
         first = levels[whole(ref, "ref, a position unless it is in quotes,", 1, len(levels)) - 1]
@@ -155,14 +152,3 @@ def _learn_relevel(x: object, ref: object) -> State:
             f"{first!r} is not a level.{suggestion(first, levels)} The levels are {listed(levels)}."
         )
     return state | {"levels": (first, *(level for level in levels if level != first))}
-
-
-@register("reorder", apply=apply_levels, takes_text=True)
-def _learn_reorder(x: object, X: object) -> State:
-    """Levels in the order of their means of `X`."""
-    factor, values = as_factor(x), number_vector(X)
-    if common_length(factor, values) != min(len(vector(x)), len(values)):
-        raise GamstatsError("The two arguments must have the same length.")
-    sums = np.bincount(factor.codes + 1, values, len(factor.levels) + 1)[1:]
-    order = np.argsort(sums / factor.counts(), kind="stable")
-    return {"levels": tuple(factor.levels[code] for code in order), "ordered": factor.ordered}

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.columns import from_python
-from gamstats.design.functions.registry import register
-from gamstats.design.values import is_text, logical, number_vector, string, strings, vector, whole
+from gamstats.design.functions.registry import register, register_each
+from gamstats.design.values import (
+    constant,
+    is_text,
+    logical,
+    number_vector,
+    string,
+    strings,
+    vector,
+    whole,
+)
 from gamstats.design.variables import Factor, Numeric, Variable
 from gamstats.errors import GamstatsError, suggestion
 
@@ -76,28 +86,20 @@ def _known(name: str, names: tuple[str, ...]) -> str:
     return name
 
 
-@register("which")
+@register("which", by_position=True)
 def _which(x: object) -> Numeric:
     return Numeric(np.flatnonzero(number_vector(x) == 1) + 1.0)
 
 
-@register("which.max")
-def _which_max(x: object) -> Numeric:
-    return _first_extreme(number_vector(x))
-
-
-@register("which.min")
-def _which_min(x: object) -> Numeric:
-    return _first_extreme(-number_vector(x))
-
-
-def _first_extreme(values: FloatArray) -> Numeric:
+@register_each({"which.max": np.nanargmax, "which.min": np.nanargmin}, summary=True)
+def _first_extreme(find: Callable[[FloatArray], Any], x: object) -> Numeric:
+    values = number_vector(x)
     if np.isnan(values).all():
         raise GamstatsError("There are no values that are not missing.")
-    return Numeric(np.array([np.nanargmax(values) + 1.0]))
+    return constant(find(values) + 1.0)
 
 
-@register("duplicated", takes_text=True)
+@register("duplicated", by_position=True, takes_text=True)
 def _duplicated(x: object) -> Factor:
     value = vector(x)
     keys = value.codes if isinstance(value, Factor) else number_vector(value)

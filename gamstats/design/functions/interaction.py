@@ -13,6 +13,7 @@ from gamstats.design.values import (
     stretched,
     string,
     text,
+    word,
 )
 from gamstats.design.variables import Factor
 from gamstats.errors import GamstatsError
@@ -72,4 +73,4 @@ def _paste(x: object, *more: object, sep: object = None) -> Factor:
 
 @register("paste0", takes_text=True)
 def _paste0(x: object, *more: object) -> Factor:
-    return _paste(x, *more, sep=text(np.zeros(1, dtype=np.int32), [""]))
+    return _paste(x, *more, sep=word(""))

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.design.collation import collated
-from gamstats.design.functions.registry import register
+from gamstats.design.functions.registry import register, register_each
 from gamstats.design.values import (
     as_factor,
     common_length,
     dates_from_text,
+    is_date,
     is_text,
     logical,
     number_vector,
     numbers,
     per_level,
+    spelt_as_in,
     vector,
 )
 from gamstats.design.variables import Factor, Numeric, Variable
@@ -29,6 +29,26 @@ from gamstats.errors import GamstatsError, listed
 Operation = Callable[[Any, Any], Any]
 
 
+def _floor_divide(x: FloatArray, y: FloatArray) -> FloatArray:
+    return np.where(np.isfinite(x) & (y != 0), np.floor_divide(x, y), x / y)
+
+
+def _power(x: FloatArray, y: FloatArray) -> FloatArray:
+    # NumPy's shortcuts for squares and roots need a scalar exponent.
+    return np.asarray(x ** (y.item() if y.shape == (1,) else y))
+
+
+_ARITHMETIC: dict[str, Operation] = {
+    "*": np.multiply,
+    "/": np.divide,
+    "^ np.power": _power,
+    "%% np.mod": np.mod,
+    "%/%": _floor_divide,
+    "atan2 np.arctan2": np.arctan2,
+}
+
+
+@register_each(_ARITHMETIC, per_row=("y",))
 def arithmetic(operation: Operation, x: object, y: object) -> Numeric:
     """Combine two vectors or matrices; a vector acts on each column of a matrix."""
     left, right = numbers(x, "The left operand"), numbers(y, "The right operand")
@@ -43,52 +63,18 @@ def arithmetic(operation: Operation, x: object, y: object) -> Numeric:
     return Numeric(values, next(names for names in named if len(names) == values.shape[1]))
 
 
-def _is_date(value: object) -> bool:
-    return isinstance(value, Numeric) and value.kind == "date"
-
-
-@register("+", per_row=("y",))
-def add(x: object, y: object = None) -> Numeric:
-    return _signed(np.add, x, y)
-
-
-@register("-", per_row=("y",))
-def subtract(x: object, y: object = None) -> Numeric:
-    return _signed(np.subtract, x, y)
-
-
-def _signed(operation: Operation, x: object, y: object) -> Numeric:
+@register_each({"+": np.add, "-": np.subtract}, per_row=("y",))
+def _signed(operation: Operation, x: object, y: object = None) -> Numeric:
     if y is None:
         return arithmetic(operation, Numeric(np.zeros(1)), x)
     result = arithmetic(operation, x, y)
-    shifted_date = _is_date(x) != _is_date(y) and result.values.ndim == 1
+    shifted_date = is_date(x) != is_date(y) and result.values.ndim == 1
     return Numeric(result.values, kind="date") if shifted_date else result
-
-
-def _floor_divide(x: FloatArray, y: FloatArray) -> FloatArray:
-    return np.where(np.isfinite(x) & (y != 0), np.floor_divide(x, y), x / y)
-
-
-def _power(x: FloatArray, y: FloatArray) -> FloatArray:
-    # NumPy's shortcuts for squares and roots need a scalar exponent.
-    return np.asarray(x ** (y.item() if y.shape == (1,) else y))
-
-
-_ARITHMETIC: dict[tuple[str, ...], Operation] = {
-    ("*",): np.multiply,
-    ("/",): np.divide,
-    ("^", "np.power"): _power,
-    ("%%", "np.mod"): np.mod,
-    ("%/%",): _floor_divide,
-    ("atan2", "np.arctan2"): np.arctan2,
-}
-for _names, _operation in _ARITHMETIC.items():
-    register(*_names, per_row=("y",))(partial(arithmetic, _operation))
 
 
 def _comparable(x: Variable, y: Variable, ordering: bool) -> tuple[FloatArray, FloatArray]:
     """Numbers that compare as the two values do."""
-    if _is_date(x) or _is_date(y):
+    if is_date(x) or is_date(y):
         x, y = (dates_from_text(v) if isinstance(v, Factor) and is_text(v) else v for v in (x, y))
     if not (is_text(x) or is_text(y)):
         return number_vector(x), number_vector(y)
@@ -99,10 +85,7 @@ def _comparable(x: Variable, y: Variable, ordering: bool) -> tuple[FloatArray, F
 
 
 def _labels(value: Variable, beside: Variable) -> Factor:
-    """Beside text, a number is its label: 100000 is "100000" unless the text has "1e+05"."""
-    if isinstance(value, Numeric) and isinstance(beside, Factor):
-        value = replace(value, integer=not any("e+" in level for level in beside.levels))
-    return as_factor(value)
+    return as_factor(spelt_as_in(beside.levels, value) if isinstance(beside, Factor) else value)
 
 
 def _order_of(x: Variable, y: Variable) -> tuple[str, ...]:
@@ -120,23 +103,15 @@ def _order_of(x: Variable, y: Variable) -> tuple[str, ...]:
     return collated({*as_factor(x).levels, *as_factor(y).levels})
 
 
+@register_each({"==": np.equal, "!=": np.not_equal}, per_row=("y",), takes_text=True)
+@register_each(
+    {"<": np.less, ">": np.greater, "<=": np.less_equal, ">=": np.greater_equal}, per_row=("y",)
+)
 def _compare(operation: Operation, x: object, y: object) -> Factor:
     ordering = operation not in (np.equal, np.not_equal)
     left, right = _comparable(vector(x), vector(y), ordering)
     common_length(left, right)
     return logical(operation(left, right), np.isnan(left) | np.isnan(right))
-
-
-_COMPARISONS: dict[str, Operation] = {
-    "==": np.equal,
-    "!=": np.not_equal,
-    "<": np.less,
-    ">": np.greater,
-    "<=": np.less_equal,
-    ">=": np.greater_equal,
-}
-for _name, _operation in _COMPARISONS.items():
-    register(_name, per_row=("y",), takes_text=_name in ("==", "!="))(partial(_compare, _operation))
 
 
 @register("%in%", "is.element", "np.isin", takes_text=True)
@@ -150,16 +125,13 @@ def truth(value: object) -> FloatArray:
     return np.abs(np.sign(number_vector(value, "A condition")))
 
 
+@register_each({"& np.logical_and": False, "| np.logical_or": True}, per_row=("y",))
 def _decided_by(decisive: bool, x: object, y: object) -> Factor:
     """TRUE decides an "or" and FALSE an "and", even beside NA."""
     left, right = truth(x), truth(y)
     common_length(left, right)
     decided = (left == decisive) | (right == decisive)
     return logical(decided == decisive, ~decided & np.isnan(left + right))
-
-
-register("&", "np.logical_and", per_row=("y",))(partial(_decided_by, False))
-register("|", "np.logical_or", per_row=("y",))(partial(_decided_by, True))
 
 
 @register("&&", "||")
@@ -178,6 +150,6 @@ def _xor(x: object, y: object) -> Factor:
     return _compare(np.not_equal, Numeric(truth(x)), Numeric(truth(y)))
 
 
-@register("(", "I", "offset")
+@register("(", "I", "offset", "drop")
 def _identity(x: object) -> object:
     return x

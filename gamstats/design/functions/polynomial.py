@@ -13,11 +13,10 @@ import numpy as np
 
 from gamstats.arrays import FloatArray
 from gamstats.design.functions.registry import State, register
-from gamstats.design.functions.summaries import finite_values
-from gamstats.design.limits import check_fits
-from gamstats.design.values import flag, numbers, vector, whole
-from gamstats.design.variables import Numeric
+from gamstats.design.values import finite_values, flag, numbers, vector, whole
+from gamstats.design.variables import Numeric, matrix_of
 from gamstats.errors import GamstatsError
+from gamstats.matrix.limits import check_fits
 
 _HIGHEST_DEGREE = 100
 _MOST_COLUMNS = 10_000
@@ -39,7 +38,7 @@ def _apply_poly(state: State, *arguments: object) -> Numeric:
         orthogonal_basis(x, degree, known) for x, known in zip(columns, recurrences, strict=True)
     ]
     if len(bases) == 1:
-        return Numeric(bases[0].T, tuple(str(power + 1) for power in range(degree)))
+        return matrix_of(bases[0].T)
     powers = list(_powers(len(bases), degree))[1:]
     products = np.ones((len(powers), len(columns[0])))
     for product, combination in zip(products, powers, strict=True):
@@ -49,7 +48,7 @@ def _apply_poly(state: State, *arguments: object) -> Numeric:
     return Numeric(products.T, tuple(".".join(map(str, combination)) for combination in powers))
 
 
-@register("poly", "polym", apply=_apply_poly)
+@register("poly", "polym", apply=_apply_poly, wide=True)
 def _learn_poly(
     x: object, *more: object, degree: object = None, raw: object = None, simple: object = None
 ) -> State:

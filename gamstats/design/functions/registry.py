@@ -7,9 +7,9 @@ absent or NULL arrives as None.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from gamstats.errors import suggestion
@@ -37,6 +37,9 @@ class Function:
     apply : gives the value from that state and the `data` arguments alone, so it works on any rows.
     summary : whether the value is the whole of what is learnt, as for `mean`.
     per_row : the parameters besides the `data` arguments that take a value for each row.
+    by_word : the parameters that take a bare name as text, as `sum` in `C(f, sum)`.
+    by_position : whether a row's value depends on the rows around it, as for `cumsum`.
+    wide : whether it can make many columns out of one, so that its size is worth a trial.
     takes_text : whether text that looks like numbers should be left as text.
     takes_call : whether `compute` wants the call's syntax as `call=`, to name things by.
     """
@@ -45,6 +48,9 @@ class Function:
     apply: Callable[..., Any] | None = None
     summary: bool = False
     per_row: tuple[str, ...] = ()
+    by_word: tuple[str, ...] = ()
+    by_position: bool = False
+    wide: bool = False
     takes_text: bool = False
     takes_call: bool = False
 
@@ -55,6 +61,10 @@ class Function:
     @cached_property
     def _in_order(self) -> list[str]:
         return [p.name for p in self._parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
+
+    @cached_property
+    def _required(self) -> list[str]:
+        return [p.name for p in self._parameters[: len(self._in_order)] if p.default is p.empty]
 
     @cached_property
     def _by_name(self) -> list[str]:
@@ -82,10 +92,9 @@ class Function:
         if dots and not self._has_dots:
             most = len(self._in_order)
             raise error_at(dots[0], f"{call.function}() takes at most {most} unnamed argument(s).")
-        for parameter_ in self._parameters:
-            required = parameter_.default is parameter_.empty and parameter_.name in self._in_order
-            if required and parameter_.name not in settings:
-                raise error_at(call, f"{call.function}() needs its argument {parameter_.name!r}.")
+        for name in self._required:
+            if name not in settings:
+                raise error_at(call, f"{call.function}() needs its argument {name!r}.")
         first = [settings.pop(name) for name in self._in_order[:1] if name in settings]
         return Arguments(first + dots, settings)
 
@@ -118,6 +127,20 @@ def register(*names: str, **options: Any) -> Callable[[_F], _F]:
 
     def enter(compute: _F) -> _F:
         FUNCTIONS.update(dict.fromkeys(names, Function(compute, **options)))
+        return compute
+
+    return enter
+
+
+def register_each(variants: Mapping[str, Any], **options: Any) -> Callable[[_F], _F]:
+    """Enter the decorated function once for each variant, which it gets as its first argument.
+
+    A key holds the variant's names, separated by spaces.
+    """
+
+    def enter(compute: _F) -> _F:
+        for names, variant in variants.items():
+            register(*names.split(), **options)(partial(compute, variant))
         return compute
 
     return enter

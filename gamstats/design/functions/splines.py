@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from gamstats.arrays import FloatArray
+from gamstats.design.functions.quantiles import quantiles
 from gamstats.design.functions.registry import State, register
-from gamstats.design.functions.summaries import finite_values, quantiles
-from gamstats.design.functions.vectors import matrix_of
-from gamstats.design.limits import check_fits
-from gamstats.design.values import flag, number_vector, whole
-from gamstats.design.variables import Numeric
+from gamstats.design.values import finite_values, flag, number_vector, whole
+from gamstats.design.variables import Numeric, matrix_of
 from gamstats.errors import GamstatsError, warn
+from gamstats.matrix.limits import check_fits
 
 _MOST_COLUMNS = 2_000
 _HIGHEST_DEGREE = 20
@@ -75,7 +74,7 @@ def _apply_bs(state: State, x: object) -> Numeric:
     return matrix_of(basis[:, 0 if state["intercept"] else 1 :])
 
 
-@register("bs", apply=_apply_bs)
+@register("bs", apply=_apply_bs, wide=True)
 def _learn_bs(
     x: object,
     df: object = None,
@@ -103,7 +102,7 @@ def _apply_ns(state: State, x: object) -> Numeric:
     return matrix_of((state["projection"].T @ basis[:, 0 if state["intercept"] else 1 :].T).T)
 
 
-@register("ns", apply=_apply_ns)
+@register("ns", apply=_apply_ns, wide=True)
 def _learn_ns(
     x: object,
     df: object = None,

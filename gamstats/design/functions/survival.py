@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from gamstats.arrays import FloatArray
+from gamstats.design.functions.factors import with_missing_level
 from gamstats.design.functions.interaction import crossed, grouping
-from gamstats.design.functions.registry import register
+from gamstats.design.functions.registry import State, register
 from gamstats.design.values import flag, is_text, number_vector, string
 from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError, listed
@@ -46,25 +47,41 @@ def _status(event: object) -> FloatArray:
     return status - (2 in seen)
 
 
-@register("strata", takes_call=True, takes_text=True)
-def _strata(*parts: object, call: Call, shortlabel: object = None, sep: object = None) -> Factor:
+def _apply_strata(state: State, *parts: object) -> Factor:
+    factors = []
+    for part, prefix, width in zip(parts, state["prefixes"], state["widths"], strict=True):
+        factor = _stratum(part, state["missing_level"])
+        levels = tuple(prefix + level.ljust(width) for level in factor.levels)
+        factors.append(replace(factor, levels=levels))
+    return crossed(factors, state["separator"], last_fastest=True, drop=True)
+
+
+@register("strata", apply=_apply_strata, takes_call=True, takes_text=True)
+def _learn_strata(
+    *parts: object,
+    call: Call,
+    na_group: object = None,
+    shortlabel: object = None,
+    sep: object = None,
+) -> State:
     """Levels read "sex=1, site=b", or just "m, b" if every variable is a factor."""
     if not parts:
         raise GamstatsError("Name at least one variable.")
-    factors = [grouping(part) for part in parts]
-    items = [(name, node) for name, node in call.items() if name not in ("shortlabel", "sep")]
+    settings = ("na.group", "na_group", "shortlabel", "sep")
+    items = [(name, node) for name, node in call.items() if name not in settings]
     unnamed = not any(name for name, _ in items)
-    if not flag(shortlabel, "shortlabel", unnamed and all(map(is_text, parts))):
-        factors = [
-            replace(f, levels=tuple(f"{name or deparse(node)}={level}" for level in f.levels))
-            for f, (name, node) in zip(factors, items, strict=True)
-        ]
-        factors[1:] = map(_padded, factors[1:])
-    separator = ", " if sep is None else string(sep, "sep")
-    return crossed(factors, separator, last_fastest=True, drop=True)
+    short = flag(shortlabel, "shortlabel", unnamed and all(map(is_text, parts)))
+    missing_level = flag(na_group, "na.group")
+    # R pads the long labels of every variable but the first to one width.
+    widths = [max(map(len, _stratum(p, missing_level).levels), default=0) for p in parts[1:]]
+    return {
+        "prefixes": tuple("" if short else f"{name or deparse(node)}=" for name, node in items),
+        "widths": (0,) * len(parts) if short else (0, *widths),
+        "missing_level": missing_level,
+        "separator": ", " if sep is None else string(sep, "sep"),
+    }
 
 
-def _padded(factor: Factor) -> Factor:
-    """R pads the labels of every variable but the first to one width."""
-    width = max(map(len, factor.levels), default=0)
-    return replace(factor, levels=tuple(level.ljust(width) for level in factor.levels))
+def _stratum(part: object, missing_level: bool) -> Factor:
+    factor = grouping(part)
+    return with_missing_level(factor) if missing_level and factor.missing().any() else factor

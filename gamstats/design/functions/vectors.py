@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
 from gamstats.design.functions.interaction import crossed
 from gamstats.design.functions.registry import register
-from gamstats.design.limits import check_fits
 from gamstats.design.values import (
     as_factor,
     common_length,
@@ -21,27 +19,38 @@ from gamstats.design.values import (
     vector,
     whole,
 )
-from gamstats.design.variables import Factor, Numeric, Variable
+from gamstats.design.variables import Factor, Numeric, Variable, matrix_of
 from gamstats.errors import GamstatsError
 from gamstats.formula.syntax import Call, Name
+from gamstats.matrix.limits import check_fits
 
 _LONGEST_SEQUENCE = 10**8
 
 
-@register("c", "np.array")
+@register("c", "np.array", by_position=True)
 def combine(*parts: object) -> Variable:
-    """Text wins over numbers, and numbers over logicals."""
+    """Text wins over numbers, and numbers over logicals. Factors alone stay a factor."""
     values = [vector(part) for part in parts if part is not None]
     if any(map(is_text, values)):
-        factors = [as_factor(value) for value in values]
-        starts = np.cumsum([0, *(len(factor.levels) for factor in factors)])
-        codes = [np.where(f.codes < 0, -1, f.codes + starts[i]) for i, f in enumerate(factors)]
-        return text(np.concatenate(codes), [level for f in factors for level in f.levels])
+        return _combined_labels(values)
     joined = np.concatenate([np.empty(0), *(numbers(value).ravel("F") for value in values)])
     kinds = {value.kind for value in values}
     if kinds == {"logical"}:
         return logical(joined == 1, np.isnan(joined))
     return Numeric(joined, kind="date" if kinds - {"logical"} == {"date"} else "number")
+
+
+def _combined_labels(values: list[Variable]) -> Factor:
+    factors = [as_factor(value) for value in values]
+    starts = np.cumsum([0, *(len(factor.levels) for factor in factors)])
+    codes = [np.where(f.codes < 0, -1, f.codes + starts[i]) for i, f in enumerate(factors)]
+    labels = [level for factor in factors for level in factor.levels]
+    joined = text(np.concatenate(codes), labels)
+    if any(value.kind != "factor" for value in values):
+        return joined
+    levels = tuple(dict.fromkeys(labels))
+    ordered = all(factor.ordered and factor.levels == levels for factor in factors)
+    return Factor(joined.with_levels(levels).codes, levels, ordered)
 
 
 def _check_length(length: float) -> int:
@@ -79,7 +88,7 @@ def _seq(from_: object, to: object = None, by: object = None, length_out: object
     return _steps(first, last, (1.0 if last >= first else -1.0) if by is None else scalar(by, "by"))
 
 
-@register("seq_along", takes_text=True)
+@register("seq_along", by_position=True, takes_text=True)
 def _seq_along(x: object) -> Numeric:
     return Numeric(np.arange(1.0, len(vector(x)) + 1))
 
@@ -89,7 +98,7 @@ def _seq_len(x: object) -> Numeric:
     return Numeric(np.arange(1.0, _check_length(whole(x, "The length")) + 1))
 
 
-@register("rep")
+@register("rep", by_position=True)
 def _rep(
     x: object, times: object = None, length_out: object = None, each: object = None
 ) -> Variable:
@@ -108,14 +117,26 @@ def _rep(
     return value.take(np.repeat(picks, counts.astype(np.intp)))
 
 
-@register("rev")
+@register("rev", by_position=True)
 def _rev(x: object) -> Variable:
     return vector(x).take(slice(None, None, -1))
 
 
-@register("cumsum", "np.cumsum")
+@register("cumsum", "np.cumsum", by_position=True)
 def _cumsum(x: object) -> Numeric:
     return Numeric(np.cumsum(number_vector(x)))
+
+
+@register("sort", by_position=True)
+def _sort(x: object, decreasing: object = None) -> Variable:
+    codes = as_factor(x).codes
+    order = np.argsort(codes, kind="stable")[np.count_nonzero(codes < 0) :]
+    return vector(x).take(order[::-1] if flag(decreasing, "decreasing") else order)
+
+
+@register("diff", by_position=True)
+def _diff(x: object) -> Numeric:
+    return Numeric(np.diff(number_vector(x)))
 
 
 @register("cbind", takes_call=True)
@@ -135,7 +156,7 @@ def _cbind(*parts: object, call: Call) -> Numeric:
     return matrix_of(np.vstack(rows).T, tuple(names) if any(names) else ())
 
 
-@register("rbind")
+@register("rbind", by_position=True)
 def _rbind(*parts: object) -> Numeric:
     rows = [np.atleast_2d(numbers(part, "Each argument")) for part in parts]
     if len({row.shape[1] for row in rows}) != 1:
@@ -143,7 +164,7 @@ def _rbind(*parts: object) -> Numeric:
     return matrix_of(np.vstack(rows))
 
 
-@register("matrix")
+@register("matrix", by_position=True)
 def _matrix(
     data: object, nrow: object = None, ncol: object = None, byrow: object = None
 ) -> Numeric:
@@ -156,8 +177,3 @@ def _matrix(
     return matrix_of(
         values.reshape((n_rows, n_columns), order="C" if flag(byrow, "byrow") else "F")
     )
-
-
-def matrix_of(values: FloatArray, names: tuple[str, ...] = ()) -> Numeric:
-    """A matrix whose columns are numbered unless they have names."""
-    return Numeric(values, names or tuple(str(j + 1) for j in range(values.shape[1])))

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from gamstats.errors import GamstatsError
+from gamstats.errors import GamstatsError, suggestion
 from gamstats.formula.syntax import Call, Keyword, Node, Number, Text, error_at, is_call
 
 Constant: TypeAlias = Callable[[Node], object]
@@ -74,6 +74,18 @@ class Arguments:
         if len(values) > 1 and len(values) != count:
             raise self.refusal(name, "one value" + (f", or {count}: one a margin" * (count > 1)))
         return list(values) if len(values) > 1 else [values[0] if values else default] * count
+
+
+def read_arguments(call: Call, label: str, known: Sequence[str], constant: Constant) -> Arguments:
+    """The call's named arguments, which must be among `known`."""
+    for name, node in call.keywords.items():
+        if name not in known:
+            raise error_at(
+                node,
+                f"{label}: {call.function}() has no argument {name!r}.{suggestion(name, known)} "
+                f"It takes {', '.join(each for each in known if each != 'lambda')}.",
+            )
+    return Arguments(label, call.keywords, constant)
 
 
 def is_number(value: object) -> bool:

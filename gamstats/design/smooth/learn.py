@@ -6,19 +6,18 @@ that come in partitions can be summarised one partition at a time.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
-from gamstats.design.limits import check_fits
 from gamstats.design.smooth.spec import SmoothSettings, SmoothSpec
 from gamstats.design.smooth.term import Smooth
 from gamstats.design.variables import Factor, Variable
 from gamstats.errors import GamstatsError
 from gamstats.matrix.blocks import Block
+from gamstats.matrix.limits import check_fits
 from gamstats.smooths.basis import BasisRequest, Columns, Covariate
 from gamstats.smooths.centring import BlockSummary, constrained_space
 from gamstats.smooths.choice import learn_basis
@@ -34,9 +33,6 @@ def learn_columns(
     population: Population | None = None,
 ) -> tuple[Columns, Block]:
     """The smooth's basis, and its block at the covariates."""
-    size = math.prod(margin.k or 1 for margin in spec.margins)
-    if len(spec.margins) > 1:
-        check_fits(size * size, f"{spec.label} has {size:,} coefficients", "Lower k.")
     knots = {} if settings.knots is None else settings.knots
     margins, first = [], 0
     for margin in spec.margins:
@@ -67,6 +63,8 @@ def constrained_smooths(
     size = len(summary.column_sums) - (transform is not None)
     if size == 0:
         raise GamstatsError(f"{spec.label}: the constraint leaves no coefficients. Raise k.")
+    levels = _levels(spec, by)
+    _check_size(spec, size * len(levels), first_column)
     fixed = all(margin.fixed for margin in spec.margins)
     free = size if fixed else max(basis.null_space_dimension - (transform is not None), 0)
     penalties = () if fixed else tuple(_scaled(p, summary, transform) for p in basis.penalties)
@@ -78,7 +76,7 @@ def constrained_smooths(
             f"{len(penalties)} penalties. A negative one is estimated."
         )
     smooths = []
-    for i, level in enumerate(_levels(spec, by)):
+    for i, level in enumerate(levels):
         label = spec.label if spec.by is None else f"{spec.label}:{spec.by}{level or ''}"
         columns = slice(first_column + i * size, first_column + (i + 1) * size)
         named = _named(penalties, label, spec)
@@ -86,6 +84,11 @@ def constrained_smooths(
             Smooth(label, spec.variables, spec.by, level, columns, free, named, basis, transform)
         )
     return smooths
+
+
+def _check_size(spec: SmoothSpec, size: int, earlier: int) -> None:
+    what = f"{spec.label} brings the model to {earlier + size:,} coefficients"
+    check_fits((earlier + size) ** 2, what, "Lower k, or use factors of fewer levels.")
 
 
 def _levels(spec: SmoothSpec, by: Variable | None) -> Sequence[str | None]:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gamstats.design.smooth.arguments import Arguments, Constant, elements
+from gamstats.design.smooth.arguments import Arguments, Constant, elements, read_arguments
 from gamstats.design.smooth.shaping import SHAPING_ARGUMENTS, Shaping, read_shaping
-from gamstats.errors import GamstatsError, suggestion
+from gamstats.errors import GamstatsError
 from gamstats.formula.deparse import deparse
 from gamstats.formula.syntax import Call, Keyword, Node, Number, Text, error_at
 from gamstats.smooths.basis import BASES
@@ -88,13 +88,13 @@ class SmoothSpec:
 
 def read_smooth(call: Call, constant: Constant) -> SmoothSpec:
     """Check a smooth's arguments. `constant` evaluates those that are not plain literals."""
-    covariates, named = call.positional, call.keywords
+    covariates = call.positional
     variables = tuple(map(deparse, covariates))
     label = f"{call.function}({','.join(variables)})"
     _check_call(call, label, variables)
-    by = named.get("by")
-    by_nodes = () if by is None or isinstance(by, Keyword) else (by,)
-    arguments = Arguments(label, named, constant)
+    by = call.keywords.get("by")
+    by_nodes = () if by in (None, Keyword("NA"), Keyword("NULL")) else (by,)
+    arguments = read_arguments(call, label, _ARGUMENTS[call.function], constant)
     link = arguments.each("id", arguments.vector("id"), 1, None)[0]
     margins = _margins(call.function, arguments, len(variables))
     return SmoothSpec(
@@ -115,17 +115,8 @@ def read_smooth(call: Call, constant: Constant) -> SmoothSpec:
 def _check_call(call: Call, label: str, variables: tuple[str, ...]) -> None:
     if call.function not in _ARGUMENTS:
         raise error_at(call, f"{call.function}() is not available. Use te() or ti().")
-    known = _ARGUMENTS[call.function]
-    for name, node in call.items():
-        if name is not None and name not in known:
-            raise error_at(
-                node,
-                f"{label}: {call.function}() has no argument {name!r}.{suggestion(name, known)} "
-                f"It takes {', '.join(known)}.",
-            )
-        if name is not None and call.names.count(name) > 1:
-            raise error_at(node, f"{label}: {name} is given twice. Give it once.")
-        if name is None and isinstance(node, Number | Text):
+    for node in call.positional:
+        if isinstance(node, Number | Text):
             raise error_at(node, f"{label}: options need their names, as in s(x, k=5, bs='cr').")
     if not variables or "." in variables:
         raise error_at(call, f"{label} needs its covariates by name, as in {call.function}(x).")

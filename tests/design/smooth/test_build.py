@@ -107,6 +107,8 @@ def test_regions_may_be_named_drawn_or_without_data():
         ("s(Wind, k=c(4, 5))", "k must be one value"),
         ("s(Wind, fx='yes')", "fx must be TRUE or FALSE"),
         ("s(Wind, sp=c(1, 2))", "sp has 2 values"),
+        ("s(Wind, m=200)", "from 1 to 10"),
+        ("s(Wind, by=TRUE)", "one for each row"),
         ("s(Wind, Wind)", "repeats a covariate"),
         ("s(Wind, 5)", "options need their names"),
         ("te(Wind, Temp, Solar.R, Day, k=28)", "614,656 coefficients.*Lower k"),
