@@ -14,6 +14,8 @@ def not_defined(given: object, function: str) -> GamstatsError:
             "It needs one linear predictor with a family, as lm, glm and gam have. This fit's "
             "terms are tested by summary, anova and drop1, and such fits are compared by AIC."
         )
+    elif isinstance(getattr(given, "__dict__", {}).get("fit"), Fit):
+        remedy = "Give it the fit that this result holds, as in result.fit."
     elif isinstance(given, str | float | int):
         remedy = "Give it a fit by lm, glm or gam, and any options by name."
     else:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from gamstats.errors import GamstatsError, warn
@@ -9,16 +11,12 @@ from gamstats.families.family import Family
 from gamstats.families.overdispersed import plain_and_overdispersed
 from gamstats.families.response import RawResponse, Response, fractional
 from gamstats.fitting.additive import AdditiveFit
-from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.fit import Fit
-from gamstats.fitting.joint import estimate_jointly
-from gamstats.fitting.penalized import estimate_penalized
 from gamstats.fitting.smoothness.choice import Smoothing
-from gamstats.fitting.unpenalized import estimate_unpenalized
 from gamstats.inference.distributions import chisq_p
-from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
+from gamstats.inference.fit_kinds import regular_fit
 from gamstats.inference.hypothesis_report import HypothesisTest
-from gamstats.solvers.rows import LocalRows
+from gamstats.inference.refits import refitted
 
 
 def overdispersion_test(fit: Fit) -> HypothesisTest:
@@ -45,9 +43,7 @@ def overdispersion_test(fit: Fit) -> HypothesisTest:
     >>> bool(test.p_value < 1e-10)
     True
     """
-    fit = any_fit(fit, "overdispersion_test")
-    if not isinstance(fit, AdditiveFit):
-        unpenalized_fit(fit, "overdispersion_test")
+    fit = regular_fit(fit, "overdispersion_test")
     if (pair := plain_and_overdispersed(fit.family)) is None:
         raise GamstatsError(
             f"overdispersion_test is for Poisson and binomial counts, not the {fit.family.name} "
@@ -85,23 +81,13 @@ def _read_again(fit: Fit, wider: Family) -> Response:
 
 def _maximum(fit: Fit, family: Family, response: Response) -> tuple[float, Family]:
     """The greatest log-likelihood, or for a GAM marginal log-likelihood, and the family there."""
-    estimate: Estimate
+    smoothing = None
     if isinstance(fit, AdditiveFit):
-        own = fit.smoothness.smoothing
-        smoothing = Smoothing("ML" if own.method == "ML" else "REML", 1.0)
-        rows = LocalRows.of(fit.design, response, fit.model.offset)
-        spans = [(smooth.columns, smooth.penalties) for smooth in fit.recipe.smooths]
-        sp = fit.call.arguments.get("sp")
-        estimate, family = estimate_penalized(rows, family, spans, fit.settings, smoothing, sp)
-        value = -estimate.smoothness.score
-    else:
-        rows = LocalRows.of(fit.chunk.design, response, fit.model.offset)
-        if family.free_parameters:
-            estimate = estimate_jointly(rows, family, fit.settings, fit.estimate.beta, False)
-            family = estimate.family
-        else:
-            estimate = estimate_unpenalized(rows, family, fit.settings, fit.estimate.beta, False)
-        value = float(family.saturated(response, 1.0)[0]) - estimate.deviance / 2
-    if not estimate.converged:
+        smoothing = Smoothing("ML" if fit.smoothness.smoothing.method == "ML" else "REML", 1.0)
+    refit = refitted(replace(fit, family=family), response, smoothing=smoothing)
+    family = refit.family
+    if not refit.estimate.converged:
         warn(f"The {family.name} fit behind this test did not converge. Raise the fit's maxit.")
-    return value, family
+    if isinstance(refit, AdditiveFit):
+        return -refit.smoothness.score, family
+    return float(family.saturated(response, 1.0)[0]) - refit.estimate.deviance / 2, family

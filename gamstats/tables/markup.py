@@ -7,6 +7,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from gamstats.tables.latex import escape_latex
 from gamstats.tables.table import Folded, Table
 
 # Colours are inherited or translucent grey, so that one style serves light and dark themes.
@@ -35,14 +36,6 @@ _MARKDOWN = str.maketrans(
     | {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
     | _ON_ONE_LINE
 )
-_LATEX = str.maketrans(
-    {char: "\\" + char for char in "&%$#_{}"}
-    # A bracket that opens a row would be read as an argument of the \\ before it.
-    | {char: "{" + char + "}" for char in "[]`"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    | _ON_ONE_LINE
-)
 _LIST_MARKER = re.compile(r"^(\d*)([-+=.)])(?=[-=]*(?:\s|$))")
 
 Part = str | Table
@@ -64,12 +57,13 @@ def as_html(parts: Iterable[Part]) -> str:
 
 def as_markdown(parts: Iterable[Part]) -> str:
     """Paragraphs and pipe tables."""
-    return _tabulated(parts, _escape_markdown, _markdown_paragraph, "pipe")
+    return "\n\n".join(_tabulated(parts, _markdown_table, _markdown_paragraph)) + "\n"
 
 
 def as_latex(parts: Iterable[Part]) -> str:
     """Paragraphs and ``tabular`` environments, which need no package."""
-    return _tabulated(parts, _escape_latex, _latex_paragraph, "latex_raw")
+    texts = _tabulated(parts, _latex_table, _latex_paragraph)
+    return "\n\\medskip\n\n".join(f"\\noindent {text}\n" for text in texts)
 
 
 def _blocks(parts: Iterable[Part]) -> Iterator[Table | list[str]]:
@@ -90,12 +84,24 @@ def _upright(table: Table) -> Table:
     return Table(table.columns, ["Value"], [[column[0] for column in table.cells]])
 
 
-def _grid(table: Table, escape: Callable[[str], str]) -> tuple[list[str], list[list[str]]]:
-    """The escaped header and rows, with any row labels as the first column."""
-    header, columns = list(table.columns), list(table.cells)
+def _grid(
+    table: Table, escape: Callable[[str], str], hanging: str = "{}{}"
+) -> tuple[list[str], list[list[str]]]:
+    """The escaped header and rows, with any row labels as the first column.
+
+    `hanging` is the format of a number and the marks that hang beyond it.
+    """
+
+    def escaped(cell: str) -> str:
+        if not table.hanging:
+            return escape(cell.strip())
+        number, marks = cell[: -table.hanging], cell[-table.hanging :]
+        return hanging.format(escape(number.strip()), escape(marks.rstrip()))
+
+    header, columns = list(table.columns), [list(map(escaped, cells)) for cells in table.cells]
     if table.rows is not None:
-        header, columns = ["", *header], [table.rows, *columns]
-    body = [[escape(cell.strip()) for cell in row] for row in zip(*columns, strict=True)]
+        header, columns = ["", *header], [[escape(row.strip()) for row in table.rows], *columns]
+    body = [list(row) for row in zip(*columns, strict=True)]
     return [escape(name.strip()) for name in header], body
 
 
@@ -109,10 +115,7 @@ def _html_paragraph(lines: list[str]) -> str:
 
 
 def _html_table(table: Table) -> str:
-    header, body = _grid(table, html.escape)
-    if table.hanging:
-        for line, cells in zip(body, zip(*table.cells, strict=True), strict=True):
-            line[-len(cells) :] = [_with_hanging_marks(cell, table.hanging) for cell in cells]
+    header, body = _grid(table, html.escape, '{}<span class="hanging">{}</span>')
     styles = [' class="left"' * (side == "left") for side in _sides(table, header)]
     tags = ["td" if j or table.rows is None else "th" for j in range(len(header))]
 
@@ -126,30 +129,24 @@ def _html_table(table: Table) -> str:
     return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>{legend}"
 
 
-def _with_hanging_marks(cell: str, count: int) -> str:
-    number, marks = html.escape(cell[:-count].strip()), html.escape(cell[-count:].rstrip())
-    return f'{number}<span class="hanging">{marks}</span>'
-
-
 def _tabulated(
-    parts: Iterable[Part],
-    escape: Callable[[str], str],
-    paragraph: Callable[[list[str]], str],
-    style: str,
-) -> str:
+    parts: Iterable[Part], table: Callable[[Table], str], paragraph: Callable[[list[str]], str]
+) -> Iterator[str]:
+    for block in _blocks(parts):
+        yield table(block) if isinstance(block, Table) else paragraph(block)
+        if isinstance(block, Table) and block.legend:
+            yield paragraph([block.legend])
+
+
+def _laid_out(table: Table, header: list[str], body: list[list[str]], style: str) -> str:
     from tabulate import tabulate
 
-    texts = []
-    for block in _blocks(parts):
-        if not isinstance(block, Table):
-            texts.append(paragraph(block))
-            continue
-        header, body = _grid(block, escape)
-        sides = _sides(block, header) if body else None
-        texts.append(tabulate(body, header, style, disable_numparse=True, colalign=sides))
-        if block.legend:
-            texts.append(paragraph([block.legend]))
-    return "\n\n".join(texts) + "\n"
+    sides = _sides(table, header) if body else None
+    return tabulate(body, header, style, disable_numparse=True, colalign=sides)
+
+
+def _markdown_table(table: Table) -> str:
+    return _laid_out(table, *_grid(table, _escape_markdown), "pipe")
 
 
 def _escape_markdown(text: str) -> str:
@@ -160,10 +157,9 @@ def _markdown_paragraph(lines: list[str]) -> str:
     return "  \n".join(_LIST_MARKER.sub(r"\1\\\2", _escape_markdown(line)) for line in lines)
 
 
-def _escape_latex(text: str) -> str:
-    # Dashes must not join into ligatures, nor a star attach itself to the row break before it.
-    return re.sub(r"(?<=-)(?=-)|^(?=\*)", "{}", text.translate(_LATEX))
+def _latex_table(table: Table) -> str:
+    return _laid_out(table, *_grid(table, escape_latex, r"{}\makebox[2em][l]{{{}}}"), "latex_raw")
 
 
 def _latex_paragraph(lines: list[str]) -> str:
-    return "\\noindent " + " \\\\\n".join(map(_escape_latex, lines))
+    return " \\\\\n".join(map(escape_latex, lines))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +20,7 @@ from gamstats.tables.table import Table
 __all__ = ["AnovaReport", "Part", "Report", "TableReport"]
 
 
-class Report(ChecksArguments):
+class Report(ChecksArguments, ABC):
     """A result with R's text, an HTML view, Markdown, LaTeX and a frame.
 
     A subclass defines `describe` and `to_frame`.
@@ -31,13 +32,13 @@ class Report(ChecksArguments):
         if "__repr__" not in vars(cls):
             cls.__repr__ = Report.__repr__  # type: ignore[method-assign]
 
+    @abstractmethod
     def describe(self) -> Iterable[Part]:
         """The report from top to bottom: lines of text ("" for a blank one) and tables."""
-        raise NotImplementedError
 
+    @abstractmethod
     def to_frame(self) -> pd.DataFrame:
         """The report's main table, at full precision."""
-        raise NotImplementedError
 
     def to_markdown(self) -> str:
         """The report as Markdown with pipe tables."""

@@ -46,6 +46,7 @@ def test_a_gam_is_compared_by_its_marginal_likelihood():
     ("formula", "family", "message"),
     [
         ("am ~ wt", "binomial", "one trial in each row"),
+        ("carb ~ lasso(wt + hp, lambda_=1)", "poisson", "lasso"),
         ("mpg ~ wt", "Gamma", "not the Gamma family"),
         ("mpg ~ wt", "quasipoisson", "not whole numbers"),
     ],

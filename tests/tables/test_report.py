@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gamstats.tables.layouts import vector_table
-from gamstats.tables.markup import as_html, as_markdown, as_text
+from gamstats.tables.markup import as_html, as_latex, as_markdown, as_text
 from gamstats.tables.report import AnovaReport, Report
 from gamstats.tables.table import Folded, Table
 
@@ -69,17 +69,17 @@ def test_a_dataclass_report_prints_its_description():
         def describe(self):
             return ["Pair:", vector_table(["a", "b"], [self.first, 2])]
 
+        def to_frame(self):
+            return pd.DataFrame({"a": [self.first], "b": [2]})
+
     assert repr(Pair(1.5)) == str(Pair(1.5)) == "Pair:\n  a   b \n1.5 2.0 "
     assert "<td>1.5</td><td>2.0</td>" in Pair(1.5)._repr_html_()
 
 
 def test_a_long_vector_runs_down_the_page_outside_the_console():
-    class Long(Report):
-        def describe(self):
-            return [vector_table("abcdefg", range(7))]
-
-    assert len(str(Long()).splitlines()) == 2
-    assert Long()._repr_html_().count("<tr>") == 8
+    parts = [vector_table("abcdefg", range(7))]
+    assert len(as_text(parts).splitlines()) == 2
+    assert as_html(parts).count("<tr>") == 8
 
 
 def test_only_the_console_keeps_its_line_breaks():
@@ -91,3 +91,11 @@ def test_only_the_console_keeps_its_line_breaks():
 def test_stars_hang_beyond_their_number_in_html():
     table = Table(["x"], ["a"], [["1.5 ** "]], hanging=4)
     assert '1.5<span class="hanging"> **</span>' in as_html([table])
+
+
+def test_latex_sets_signs_tildes_and_greek_as_mathematics():
+    text = as_latex(
+        ["θ ~ x - 1, log-likelihood ≥ -2.5e-03", Table(["a"], ["b"], [["-1 * "]], hanging=3)]
+    )
+    assert r"$\theta$ $\sim$ x - 1, log-likelihood $\geq$ $-$2.5e$-$03" in text
+    assert r"$-$1\makebox[2em][l]{ *}" in text
