@@ -65,6 +65,11 @@ def spelt_out(options: Mapping[str, Any], known: Collection[str], title: str) ->
     return full
 
 
+def is_default(value: object, default: object) -> bool:
+    """Whether an argument, which may be an array, equals a default, which is a plain value."""
+    return type(value) is type(default) and value == default
+
+
 def _suited(
     signature: inspect.Signature, args: tuple[Any, ...], options: dict[str, Any], title: str
 ) -> dict[str, Any]:

@@ -26,6 +26,10 @@ class GamstatsError(ValueError):
     """
 
 
+class MissingComponentError(GamstatsError, AttributeError):
+    """A refusal of a fit's attribute, for which `hasattr` is then false."""
+
+
 class GamstatsWarning(UserWarning):
     """Something about a result that its reader should know.
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from gamstats.arguments import call_checked, spelt_out
+from gamstats.arguments import call_checked, is_default, spelt_out
 from gamstats.design.frame import ModelFrame
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
@@ -85,7 +85,8 @@ def record(function: Callable[..., Any], given: Mapping[str, Any]) -> Call:
     arguments = {
         name: _own_copy(value)
         for name, value in given.items()
-        if name == "family" or (name in defaults and name != "env" and value is not defaults[name])
+        if name == "family"
+        or (name in defaults and name != "env" and not is_default(value, defaults[name]))
     }
     return Call(function.__name__, arguments)
 

@@ -257,3 +257,14 @@ def test_any_content_gives_a_frame_or_a_refusal(content):
         except GamstatsError:
             return
     assert frame.size and frame.columns.is_unique
+
+
+@pytest.mark.parametrize("codes", [-99, "-99", ["-99"], np.array([-99]), pd.Series(["-99"])])
+@pytest.mark.parametrize("classes", [None, {"n": "numeric"}])
+def test_a_missing_code_is_found_however_it_is_given_or_written(codes, classes):
+    table = read("n,x,y\n-99,-99.0,-99.000\n2,3.5,1.250\n", na_strings=codes, colClasses=classes)
+    np.testing.assert_equal(table.to_numpy(), [[np.nan] * 3, [2, 3.5, 1.25]])
+
+
+def test_without_missing_codes_none_is_still_a_level():
+    assert read("x\nNone\nNA\nMild\n", na_strings=None)["x"].tolist() == ["None", "NA", "Mild"]

@@ -40,3 +40,24 @@ def test_the_deviance_of_a_path_is_a_vector_that_starts_at_the_total_sum_of_squa
     assert gs.deviance(path)[0] == pytest.approx(31 * cars["mpg"].var())
     with pytest.raises(gs.GamstatsError, match="sigma is not defined for a fit by glmnet"):
         gs.sigma(path)
+
+
+def test_a_component_that_a_fit_lacks_is_refused_and_is_no_attribute(aliased):
+    with pytest.raises(gs.GamstatsError, match="gaussian family has no extra parameter"):
+        _ = aliased.theta
+    assert not hasattr(aliased, "theta") and not hasattr(aliased, "history")
+
+
+def test_an_argument_equal_to_its_default_counts_as_not_given():
+    cars, omit = gs.dataset("mtcars"), "na.omit ".strip()
+    assert str(gs.lm("mpg ~ wt", cars, na_action=omit, tol=1e-7)) == str(gs.lm("mpg ~ wt", cars))
+
+
+def test_abbreviations_do_not_escape_the_widening_after_selection():
+    chosen, new = (
+        gs.select_model(gs.lm("mpg ~ wt + hp", gs.dataset("mtcars"))),
+        {"wt": [3], "hp": [99]},
+    )
+    spelt = chosen.predict(new, interval="prediction", level=0.9)
+    assert chosen.predict(new, int="prediction", lev=0.9).equals(spelt)
+    assert spelt["upr"][0] > chosen.fit.predict(new, interval="prediction", level=0.9)["upr"][0]

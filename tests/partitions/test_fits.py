@@ -121,3 +121,10 @@ def test_copies(fit):
 def test_dask_is_not_imported_for_other_tables():
     code = "import sys, gamstats as g; g.lm('mpg ~ wt', g.dataset('mtcars')).predict()"
     subprocess.run([sys.executable, "-c", f"{code}; assert 'dask' not in sys.modules"], check=True)
+
+
+def test_a_saved_fit_takes_the_users_function_again(frame, table, tmp_path):
+    env = {"root": np.sqrt}
+    fit = gs.lm("y ~ root(x)", frame, env=env)
+    fit.save(tmp_path / "fit")
+    assert gs.load(tmp_path / "fit", env=env).predict(table).equals(fit.predict(table))

@@ -140,8 +140,8 @@ def monte_carlo_test(
     fit: Any,
     statistic: Any,
     B: int = 999,
-    seed: Seed = None,
     *,
+    seed: Seed = None,
     alternative: str = "greater",
     dispersion: float | None = None,
 ) -> MonteCarloTest:
@@ -221,8 +221,8 @@ def permutation_test(
     fit: Any,
     terms: Any = None,
     B: int = 999,
-    seed: Seed = None,
     *,
+    seed: Seed = None,
     statistic: Statistic | None = None,
     alternative: str = "greater",
 ) -> MonteCarloTest:

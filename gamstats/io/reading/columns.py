@@ -64,7 +64,10 @@ class Column:
 
     @classmethod
     def of(cls, name: str, cells: pd.Series, missing: Sequence[str]) -> Column:
-        codes, texts = pd.factorize(cells.mask(cells.isin(["", *missing])))
+        # A code such as -99 is written -99.0 in a column of decimals.
+        whole = [code for code in missing if code.removeprefix("-").isdecimal()]
+        padded = [code + mark + "0" * k for code in whole for mark in ".," for k in range(1, 9)]
+        codes, texts = pd.factorize(cells.mask(cells.isin(["", *missing, *padded])))
         return cls(name, list(texts), codes)
 
     @cached_property

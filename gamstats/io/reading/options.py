@@ -38,6 +38,8 @@ class ReadOptions:
         for name, value in (("header", self.header), ("dayfirst", self.dayfirst)):
             if value is not None and not isinstance(value, bool):
                 raise GamstatsError(f"{name}={value!r} must be True, False or None.")
+        if not isinstance(self.encoding, str | None):
+            raise GamstatsError(f"encoding={self.encoding!r} must be a name, such as 'cp1250'.")
         if not isinstance(self.classes, Mapping):
             raise GamstatsError("colClasses must be a dict, such as {'zip': 'character'}.")
         for column in self.classes:

@@ -83,9 +83,7 @@ def read_table(
     0  007  1.50  None
     1  012  2.25  Mild
     """
-    missing = tuple(
-        map(str, na_strings if isinstance(na_strings, list | tuple | set) else [na_strings])
-    )
+    missing = _spellings(na_strings)
     options = ReadOptions(
         sep, dec, header, skip, missing, colClasses or {}, dayfirst, encoding, sheet
     )
@@ -99,6 +97,12 @@ def read_table(
         return _read(decompress(content), options)
     except GamstatsError as error:
         raise type(error)(f"Cannot read {name}. {error}") from None
+
+
+def _spellings(given: Any) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    return tuple(map(str, given if pd.api.types.is_list_like(given) else [given]))
 
 
 def _read(content: bytes, options: ReadOptions) -> pd.DataFrame:

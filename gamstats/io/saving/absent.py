@@ -8,7 +8,7 @@ from gamstats.errors import GamstatsError
 
 #: The names of the rows of a Dask frame: where they cannot be had in memory, and at all.
 IN_PARTITIONS, DETACHED = "(partitions)", "(detached)"
-_OF_ROWS = {
+OF_ROWS = {
     None: "This needs the model's rows, and the fit was saved with data=False. It can print, "
     "summarise and predict for newdata. For the rest, save the fit with its data.",
     IN_PARTITIONS: "This needs all the model's rows in memory, and they are in the partitions of "
@@ -34,8 +34,8 @@ class Absent:
         self._refuse()
 
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
-        if self.absent_name in _OF_ROWS:
-            raise GamstatsError(_OF_ROWS[self.absent_name])
+        if self.absent_name in OF_ROWS:
+            raise GamstatsError(OF_ROWS[self.absent_name])
         raise GamstatsError(
             f"This needs your own {self.absent_name!r}, which a saved fit cannot hold. "
             f"Supply it again: load(path, env={{{self.absent_name!r}: ...}})."

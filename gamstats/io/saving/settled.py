@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamstats.arguments import spelt_out
+from gamstats.arguments import is_default, spelt_out
 from gamstats.errors import GamstatsError
 from gamstats.io.saving.absent import Absent
 from gamstats.tables.report import Part, Report
@@ -26,8 +26,7 @@ class Settled:
         given = dict(zip(self.defaults, arguments, strict=False))
         given |= spelt_out(options, self.defaults, "summary")
         at_defaults = len(arguments) <= len(self.defaults) and all(
-            type(value) is type(self.defaults[name]) and value == self.defaults[name]
-            for name, value in given.items()
+            is_default(value, self.defaults[name]) for name, value in given.items()
         )
         return self.result if at_defaults else Absent()()
 

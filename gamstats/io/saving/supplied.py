@@ -13,7 +13,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, listed, suggestion, warn
 from gamstats.families.family import Family
 from gamstats.families.response import Response
-from gamstats.io.saving.absent import Absent
+from gamstats.io.saving.absent import OF_ROWS, Absent
 from gamstats.io.saving.codec import Encoder, Unstorable, can_store
 
 
@@ -96,9 +96,9 @@ class Supplier:
         if isinstance(value, FamilyTrace):
             self._wants_family = True
             return value.restored(self._family)
-        if isinstance(value, Absent) and value.absent_name is not None:
-            self._wanted.add(value.absent_name)
-            return self._env.get(value.absent_name, value)
+        if isinstance(value, Absent) and value.absent_name not in OF_ROWS:
+            self._wanted.add(name := str(value.absent_name))
+            return self._env.get(name, value)
         return value
 
     def refuse_unused(self) -> None:

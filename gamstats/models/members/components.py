@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gamstats.arrays import FloatArray, IntArray
-from gamstats.errors import GamstatsError
+from gamstats.errors import MissingComponentError
 from gamstats.fitting.fit import Fit
 from gamstats.inference.reading.joint_summary import one_or_all
 from gamstats.models.members.common import Estimated
@@ -67,7 +67,9 @@ class Components(Fit, Estimated):
     def theta(self) -> float | pd.Series:
         """The family's extra parameter, or a Series if it has several."""
         if not self.family.parameters:
-            raise GamstatsError(f"The {self.family.name} family has no extra parameter theta.")
+            raise MissingComponentError(
+                f"The {self.family.name} family has no extra parameter theta."
+            )
         return one_or_all(pd.Series(self.family.parameters))
 
     @property
@@ -91,7 +93,7 @@ class Components(Fit, Estimated):
         """
         history = self.estimate.history
         if history is None:
-            raise GamstatsError(
+            raise MissingComponentError(
                 f"This fit was made by {self.solver}, which has no primal and dual residuals. "
                 "Refit it with solver='admm'."
             )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gamstats.arguments import call_checked
 from gamstats.arrays import FloatArray, IntArray
-from gamstats.errors import GamstatsError, one_of, warn
+from gamstats.errors import GamstatsError, MissingComponentError, one_of, warn
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.formula.formula import Formula
 from gamstats.inference.intervals.coefficients import limit_labels, picked_columns
@@ -56,7 +56,7 @@ class LikelihoodMethods(LikelihoodFit, Estimated):
 
     @property
     def deviance(self) -> float:
-        raise GamstatsError(
+        raise MissingComponentError(
             f"A {self.call.function} fit has no saturated model to measure a deviance from. "
             "Use logLik, AIC or anova."
         )

@@ -123,6 +123,4 @@ class Methods(Components):
             return np.exp(limits) if exponentiate else limits
 
     def _drops_single_row(self, method: str | None, vcov: Any) -> bool:
-        """R's profile of one coefficient of a `glm` is a vector; other intervals are matrices."""
-        is_glm = self.call.function in ("glm", "glm_nb") and not self.is_additive
-        return is_glm and vcov is None and "profile".startswith((method or "").lower())
+        return False

@@ -50,7 +50,9 @@ class Resistant(HoldsFit):
         yield from self.fit.describe()
 
 
-def resistant(fit: Any, predictors: Any = None, level: float = 0.975, seed: Seed = 0) -> Resistant:
+def resistant(
+    fit: Any, predictors: Any = None, level: float = 0.975, *, seed: Seed = 0
+) -> Resistant:
     """Refit without the rows whose continuous predictors are outlying.
 
     Distances are from the minimum covariance determinant estimate. The response has no say, so

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamstats.arguments import call_checked
+from gamstats.arguments import call_checked, spelt_out
 from gamstats.errors import GamstatsError
 from gamstats.formula.formula import Formula
 from gamstats.inference.distributions import checked_level
@@ -59,6 +60,7 @@ class Selection(HoldsFit):
 
     def predict(self, *args: Any, **options: Any) -> Any:
         """As the fit's, but normal prediction intervals are widened for selection as others are."""
+        options = spelt_out(options, inspect.signature(self.fit.predict).parameters, "predict")
         normal = self.fit.family.least_squares and options.get("small_sample", True)
         if normal and str(options.get("interval")).startswith("p"):
             level = checked_level(options.get("level", 0.95))

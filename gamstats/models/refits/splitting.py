@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamstats.errors import GamstatsError, GamstatsWarning, warn
+from gamstats.errors import GamstatsError, collected_warnings, warn
 from gamstats.inference.fit_kinds import unpenalized_fit
 from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.models.refits.holding import HoldsFit, fitted_to
@@ -84,8 +83,7 @@ def data_split(
 
     for stage in range(1, stages + 1):
         try:
-            with warnings.catch_warnings(record=True) as heard:
-                warnings.simplefilter("always", GamstatsWarning)
+            with collected_warnings() as heard:
                 full = fitted_to(fit, None, np.sort(rows[: stage * size]))
                 heard.clear()  # The full model only lists the terms, however ill it fits.
                 selection = select_model(full, method, criterion, scope=scope, seed=rng)
@@ -96,7 +94,7 @@ def data_split(
         if (good or _is_reasonable)(selection.fit):
             break
     for each in heard:
-        warn(f"On the rows used for selection: {each.message}")
+        warn(f"On the rows used for selection: {each}")
     others = np.sort(rows[stage * size :])
     return DataSplit(fitted_to(fit, selection.choice.formula, others), selection)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from gamstats.arrays import FloatArray
 from gamstats.design.variables import Factor, Numeric, Variable
-from gamstats.errors import GamstatsError, GamstatsWarning, listed
+from gamstats.errors import GamstatsError, collected_warnings, listed
 from gamstats.families.gamma import Gamma
 from gamstats.fitting.fit import Fit
 from gamstats.inference.diagnostics.deletion import Deletion
@@ -92,8 +91,7 @@ def _curve(x: FloatArray, squares: FloatArray, usable: Any) -> FloatArray:
     x = np.round((x - x.min()) / (np.ptp(x) or 1.0), 9)
     distinct = len(np.unique(x[usable]))
     term = {1: "1", 2: "x"}.get(distinct, f"s(x, bs='cr', k={min(distinct, 8)})")
-    with warnings.catch_warnings():
-        # Any positive curve gives valid weights, however its smoothness was settled.
-        warnings.simplefilter("ignore", GamstatsWarning)
+    # Any positive curve gives valid weights, however its smoothness was settled.
+    with collected_warnings():
         curve = gam(f"y ~ {term}", {"x": x[usable], "y": squares}, Gamma("log"), method="REML")
     return np.asarray(curve.predict({"x": x}, "response"))

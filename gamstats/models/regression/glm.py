@@ -52,6 +52,10 @@ class GLM(Methods, GeneralizedFit):
             return nested_deviance_table([self, *others], test, dispersion)
         return sequential_deviance_table(self, test, dispersion)
 
+    def _drops_single_row(self, method: str | None, vcov: Any) -> bool:
+        """R's profile of one coefficient is a vector; other intervals are matrices."""
+        return vcov is None and "profile".startswith((method or "").lower())
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointGLM(JointMethods, GLM):
@@ -101,7 +105,8 @@ def glm(
     epsilon, maxit : float, int
         The relative tolerance of convergence, and the most iterations.
     solver : {"irls", "admm"}
-        Fisher scoring with R's start and stopping rule, or ADMM.
+        Fisher scoring with R's start and stopping rule, or ADMM. Penalised terms and robust
+        losses are always fitted by ADMM.
     firth : bool
         Reduce the bias of a binomial fit by Firth's method, as brglm2 does. The estimates are
         finite even where the data are separated.

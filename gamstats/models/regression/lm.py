@@ -85,7 +85,7 @@ def lm(
     tol : float
         A column is aliased if less than this share of it is left after the columns before it.
     solver : {"qr", "admm"}
-        Direct least squares, or ADMM.
+        Direct least squares, or ADMM. Penalised terms are always fitted by ADMM.
 
     Returns
     -------
