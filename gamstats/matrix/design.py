@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from gamstats.arrays import FloatArray, IntArray
+from gamstats.arrays import FloatArray, IntArray, spans_of
 from gamstats.matrix.blocks import Banded, Block, Dense, RowPick
 from gamstats.matrix.layout import RawLayout
 
@@ -38,8 +38,7 @@ class Design:
     @cached_property
     def spans(self) -> tuple[slice, ...]:
         """The columns of each block."""
-        edges = accumulate((block.n_columns for block in self.blocks), initial=0)
-        return tuple(slice(*pair) for pair in pairwise(edges))
+        return spans_of(block.n_columns for block in self.blocks)
 
     @property
     def n_columns(self) -> int:

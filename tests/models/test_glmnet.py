@@ -7,15 +7,19 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from gamstats import (
+    Gamma,
     GamstatsError,
     GamstatsWarning,
     coef,
+    coxph,
     cv_glmnet,
     dataset,
+    gaussian,
     glmnet,
     lm,
     plot,
     plot_data,
+    poisson,
     predict,
 )
 
@@ -90,6 +94,18 @@ def test_classes_carry_the_responses_labels_and_missing_rows_stay_missing():
     fit = pickle.loads(pickle.dumps(glmnet("box ~ wt + hp", cars, "binomial", lambda_=0.05)))
     found = predict(fit, {"wt": [1.5, 5, np.nan], "hp": [100] * 3}, type="class")
     assert found.fillna("?").tolist() == ["manual", "auto", "?"]
+
+
+def test_paths_of_other_families_end_where_glmnets_do(recorded, swiss):
+    families = Gamma("log"), "quasipoisson", poisson("sqrt"), gaussian("log")
+    paths = [glmnet("round(Fertility) ~ .", swiss, family) for family in families]
+    assert [len(path.lambda_) for path in paths] == recorded("penalties")["lengths"]
+
+
+def test_a_cox_path_with_late_entry_ends_at_the_cox_fit():
+    formula, lung = "Surv(time / 3, time, status) ~ age + sex", dataset("lung")
+    expected = coxph(formula, lung, ties="breslow").coefficients
+    assert_allclose(coef(glmnet(formula, lung, "cox", lambda_=0)), expected, rtol=1e-5)
 
 
 def test_above_a_path_the_unpenalised_fit_is_exact_and_needs_no_warning(swiss):

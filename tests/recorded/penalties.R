@@ -22,6 +22,11 @@ set.seed(1)
 median_errors <- summary(quantreg::rq(foodexp ~ income, 0.5, engel), se = "boot", bsmethod = "wxy", R = 5000)
 resistant <- MASS::rlm(stack.loss ~ ., dataset("stackloss"), weights = Water.Temp, acc = 1e-12, maxit = 500)
 
+families <- list(Gamma("log"), quasipoisson(), poisson("sqrt"), gaussian("log"))
+length_with <- function(family) {
+  length(glmnet(as.matrix(swiss[-1]), round(swiss$Fertility), family, thresh = 1e-14)$lambda)
+}
+
 write_topic("penalties", list(
   lasso = path_of(Fertility ~ ., "swiss"),
   ridge = path_of(Fertility ~ ., "swiss", alpha = 0, measure = "mae"),
@@ -31,6 +36,7 @@ write_topic("penalties", list(
   binomial = path_of(births, "birthwt", family = "binomial", alpha = 0.3, measure = "auc"),
   signed = path_of(births, "birthwt", family = "binomial", lower.limits = 0),
   poisson = path_of(possums ~ ., "possums", family = "poisson", offset = (1:151) / 151),
+  lengths = sapply(families, length_with),
   relaxed = labelled(as.matrix(coef(relaxed, s = relaxed$lambda[3], gamma = 0.25))[, 1]),
   quantile = labelled(coef(quantile_fit)),
   quantile_aic = AIC(quantreg::rq(foodexp ~ income, 0.9, engel))[[1]],

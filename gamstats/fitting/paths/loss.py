@@ -10,6 +10,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
+from gamstats.families.exponential import PowerFamily
 from gamstats.families.family import Family, Working
 from gamstats.families.response import Response
 from gamstats.fitting.paths.measures import held_out_scores
@@ -97,13 +98,12 @@ class FamilyLoss:
         return math.sqrt(null_deviance / self.weights.sum()) if self.family.least_squares else 1.0
 
     def has_levelled(self, explained: Sequence[float]) -> bool:
-        """glmnet's rules, which differ by family."""
-        last = explained[-1]
-        if self.is_binary:
-            return last - explained[-2] < LEAST_GAIN
-        if self.family.least_squares:
-            return last - explained[-2] < LEAST_GAIN * last
-        return last - explained[-5] < 10 * LEAST_GAIN * last
+        """glmnet's rules: one for Poisson counts, one for a constant variance, one for the rest."""
+        family, last = self.family, explained[-1]
+        power = family.exponent if isinstance(family, PowerFamily) else None
+        if power == 1 and family.scale is not None:
+            return last - explained[-5] < 10 * LEAST_GAIN * last
+        return last - explained[-2] < LEAST_GAIN * (last if power == 0 else 1)
 
     def take(self, rows: IntArray) -> Self:
         return replace(self, response=self.response.take(rows))

@@ -69,10 +69,6 @@ def rounded(value: float, decimals: int, digits: int = 7) -> str:
     return format_number(round_to(value, decimals), digits)
 
 
-def missing_text(count: int) -> str:
-    return f"{count} observation{'s' * (count != 1)} deleted due to missingness" if count else ""
-
-
 def remark_lines(fit: LikelihoodFit) -> Iterator[str]:
     for remark in fit.remarks():
         yield from ("", wrapped(f"Warning: {remark}"))

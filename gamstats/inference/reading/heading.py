@@ -33,10 +33,13 @@ def formula_text(fit: Fit) -> str:
     return "\n".join(fit.recipe.formula.lines())
 
 
+def missing_text(count: int) -> str:
+    return f"{count} observation{'s' * (count != 1)} deleted due to missingness" if count else ""
+
+
 def missing_rows_lines(fit: Fit) -> list[str]:
-    count = fit.model.frame.n_missing
-    plural = "s" * (count != 1)
-    return [f"  ({count} observation{plural} deleted due to missingness)"] if count else []
+    said = missing_text(fit.model.frame.n_missing)
+    return [f"  ({said})"] if said else []
 
 
 def warning_lines(fit: Fit) -> list[str]:

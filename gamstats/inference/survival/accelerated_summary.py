@@ -18,6 +18,7 @@ from gamstats.inference.distributions import checked_level, chisq_p, critical_t
 from gamstats.inference.likelihoods import text
 from gamstats.inference.likelihoods.ratios import comparison_df
 from gamstats.inference.likelihoods.text import rounded
+from gamstats.inference.reading.heading import missing_text
 from gamstats.inference.reading.summary import wald_frame
 from gamstats.tables.layouts import coefficient_table, frame_table, vector_table
 from gamstats.tables.numbers import format_number, format_pvalue, signif
@@ -100,7 +101,7 @@ class AcceleratedSummary(Report):
             yield f"\tChisq= {chi} on {rounded(df, 1)} degrees of freedom, p= {shown}"
 
     def size_line(self) -> str:
-        missing = text.missing_text(self.fit.model.frame.n_missing)
+        missing = missing_text(self.fit.model.frame.n_missing)
         return f"n={self.n} ({missing})" if missing else f"n= {self.n}"
 
 

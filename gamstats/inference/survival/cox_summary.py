@@ -16,6 +16,7 @@ from gamstats.inference.distributions import chisq_p, critical_t
 from gamstats.inference.likelihoods import text
 from gamstats.inference.likelihoods.ratios import comparison_df
 from gamstats.inference.likelihoods.text import rounded
+from gamstats.inference.reading.heading import missing_text
 from gamstats.inference.survival.concordance import concordance_of
 from gamstats.tables.layouts import coefficient_table, frame_table
 from gamstats.tables.numbers import format_number, format_pvalue
@@ -168,7 +169,7 @@ def _sizes(fit: CoxFit) -> str:
 
 
 def _missing(fit: CoxFit, indent: str) -> list[str]:
-    said = text.missing_text(fit.model.frame.n_missing)
+    said = missing_text(fit.model.frame.n_missing)
     return [f"{indent}({said})"] if said else []
 
 

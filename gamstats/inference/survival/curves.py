@@ -14,7 +14,7 @@ from scipy import special
 from gamstats.arrays import FloatArray, as_numbers
 from gamstats.errors import GamstatsError
 from gamstats.inference.distributions import critical_t
-from gamstats.inference.likelihoods.text import missing_text
+from gamstats.inference.reading.heading import missing_text
 from gamstats.inference.survival.predictions import checked_chances
 from gamstats.inference.survival.steps import Steps
 from gamstats.tables.layouts import frame_table

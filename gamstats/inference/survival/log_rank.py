@@ -13,7 +13,8 @@ from gamstats.errors import GamstatsError
 from gamstats.fitting.survival.risk_sets import RiskSets
 from gamstats.fitting.survival.times import Times
 from gamstats.inference.distributions import chisq_p
-from gamstats.inference.likelihoods.text import missing_text, rounded
+from gamstats.inference.likelihoods.text import rounded
+from gamstats.inference.reading.heading import missing_text
 from gamstats.matrix import Banded, Design
 from gamstats.tables.layouts import frame_table
 from gamstats.tables.numbers import format_pvalue
