@@ -39,7 +39,8 @@ def ascend(const double[::1] eta, const double[::1] z, const double[::1] target,
         raise ValueError("the arrays differ in length")
     forces = np.empty((3, n))
     cdef double[::1] dual = forces[0], tension = forces[1], fresh = forces[2]
-    cdef double misfit = 0, primal = 0, size = 0, mismatch = 0, total = 0, reach, gap, square, both
+    cdef double misfit = 0, primal = 0, size = 0, mismatch = 0, total = 0
+    cdef double reach, gap, square, both
     with nogil:
         for i in range(n):
             reach, gap = target[i] - z[i], eta[i] - z[i]

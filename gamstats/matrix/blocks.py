@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from gamstats._kernels.band_sums import largest_row_sum, raw_column_sums
 from gamstats.arrays import FloatArray, IntArray
 
 RowPick: TypeAlias = slice | IntArray
@@ -43,6 +44,13 @@ class Dense:
 
     def column_sums(self) -> FloatArray:
         return np.asarray(self.values.sum(axis=0))
+
+    def largest_row_sum(self) -> float:
+        """Of absolute values."""
+        sums = np.zeros(self.n_rows)
+        for column in self.values.T:
+            sums += np.abs(column)
+        return float(sums.max())
 
     def take(self, rows: RowPick) -> Dense:
         return Dense(self.values[rows])
@@ -127,9 +135,17 @@ class Banded:
         return self.from_raw(raw).T
 
     def column_sums(self) -> FloatArray:
-        at = self.start[:, None] + np.arange(self.width, dtype=np.int32)
-        weights = None if self.values is None else self.values.ravel()
-        return self.from_raw(np.bincount(at.ravel(), weights, self.size).astype(np.float64))
+        if self.values is None:
+            return self.from_raw(np.bincount(self.start, minlength=self.size).astype(np.float64))
+        return self.from_raw(raw_column_sums(self.start, self.values, self.size))
+
+    def largest_row_sum(self) -> float:
+        """Of absolute values."""
+        if self.transform is None:
+            return 1.0 if self.values is None else float(np.abs(self.values).sum(axis=1).max())
+        if self.values is None:
+            return float(np.abs(self.transform).sum(axis=1)[self.start].max())
+        return largest_row_sum(self.start, self.values, np.ascontiguousarray(self.transform))
 
     def take(self, rows: RowPick) -> Banded:
         values = None if self.values is None else self.values[rows]

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gamstats._kernels.splines import largest_row_sum, raw_column_sums
 from gamstats.arrays import FloatArray
-from gamstats.matrix.blocks import Block, Dense
+from gamstats.matrix.blocks import Block
 from gamstats.smooths.basis import Columns, Covariate
 
 
@@ -30,30 +29,11 @@ class BlockSummary:
 
 
 def summarise(block: Block) -> BlockSummary:
-    return BlockSummary(column_sums(block), _row_norm(block) if block.n_rows else 0.0)
+    return BlockSummary(block.column_sums(), block.largest_row_sum() if block.n_rows else 0.0)
 
 
 def summary_at(covariates: Sequence[Covariate], basis: Columns) -> BlockSummary:
     return summarise(basis.block(covariates))
-
-
-def column_sums(block: Block) -> FloatArray:
-    if isinstance(block, Dense) or block.values is None:
-        return block.column_sums()
-    return block.from_raw(raw_column_sums(block.start, block.values, block.size))
-
-
-def _row_norm(block: Block) -> float:
-    if isinstance(block, Dense):
-        sums = np.zeros(block.n_rows)
-        for column in block.values.T:
-            sums += np.abs(column)
-        return float(sums.max())
-    if block.transform is None:
-        return 1.0 if block.values is None else float(np.abs(block.values).sum(axis=1).max())
-    if block.values is None:
-        return float(np.abs(block.transform).sum(axis=1)[block.start].max())
-    return largest_row_sum(block.start, block.values, np.ascontiguousarray(block.transform))
 
 
 def constrained_space(constraint: FloatArray) -> FloatArray:

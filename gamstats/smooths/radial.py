@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from gamstats._kernels.splines import odd_power_sums
+from gamstats._kernels.radial import odd_power_sums, radial_values
 from gamstats.arrays import FloatArray
 from gamstats.matrix.limits import check_fits
 from gamstats.smooths.distinct import distinct_rows
@@ -27,19 +27,6 @@ def radial_constant(order: int, d: int) -> float:
     return float(sign / (2 ** (2 * order - 1) * math.pi ** (d / 2) * factorials))
 
 
-def _radial(points: FloatArray, knots: FloatArray, order: int) -> FloatArray:
-    """η between each point and each knot, but for its constant factor."""
-    d = knots.shape[1]
-    squares = np.full((len(points), len(knots)), np.finfo(float).tiny)
-    for axis in range(d):
-        gaps = np.subtract.outer(points[:, axis], knots[:, axis])
-        squares += np.square(gaps, out=gaps)
-    values = np.sqrt(squares) if d % 2 else np.log(squares) * 0.5
-    for _ in range((2 * order - d) // 2):
-        values *= squares
-    return values
-
-
 def chunks(rows: int, knots: int) -> list[slice]:
     """Runs of rows whose distances to the knots fit in the cache."""
     step = max(_CHUNK_CELLS // knots, 1)
@@ -52,7 +39,7 @@ def radial_sums(
     """Σ η(‖point - knot‖) × the knot's row of `weights`, for each point."""
     d = knots.shape[1]
     if len(points) <= _FEW_POINTS:
-        return _radial(points, knots, order) @ weights * radial_constant(order, d)
+        return radial_values(points, knots, order) @ weights * radial_constant(order, d)
     weights = np.ascontiguousarray(weights * radial_constant(order, d))
     if d == 1:
         line = np.ascontiguousarray(knots[:, 0])
@@ -60,7 +47,8 @@ def radial_sums(
     distinct, index = distinct_rows(points)
     knots = np.asfortranarray(knots)
     parts = [
-        _radial(distinct[at], knots, order) @ weights for at in chunks(len(distinct), len(knots))
+        radial_values(distinct[at], knots, order) @ weights
+        for at in chunks(len(distinct), len(knots))
     ]
     return np.concatenate(parts)[index]
 
@@ -73,5 +61,5 @@ def eigenpairs(knots: FloatArray, order: int, k: int) -> tuple[FloatArray, Float
     check_fits(u * u, f"A thin plate spline has {u:,} knots", "Give fewer, or lower max.knots.")
     matrix = np.empty((u, u))
     for rows in chunks(u, u):
-        matrix[rows] = _radial(knots[rows], knots, order) * radial_constant(order, d)
+        matrix[rows] = radial_values(knots[rows], knots, order) * radial_constant(order, d)
     return dominant_eigenpairs(lambda v: matrix @ v, u, k, width=4)

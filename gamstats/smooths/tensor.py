@@ -13,7 +13,7 @@ from gamstats.arrays import FloatArray
 from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.matrix.limits import check_fits
 from gamstats.smooths.basis import BasisRequest, Columns, Covariate
-from gamstats.smooths.centring import column_sums, constrained_space, summary_at
+from gamstats.smooths.centring import constrained_space, summary_at
 from gamstats.smooths.choice import learn_basis
 from gamstats.smooths.penalty import SmoothPenalty
 
@@ -108,7 +108,7 @@ def _learn_margin(wanted: MarginRequest) -> tuple[Margin, Block, SmoothPenalty]:
 
 def _column_sums(request: BasisRequest, basis: Columns, block: Block) -> FloatArray:
     if request.population is None:
-        return column_sums(block)
+        return block.column_sums()
     return np.asarray(request.population.total_of(request.names, summary_at, basis).column_sums)
 
 

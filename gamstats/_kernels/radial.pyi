@@ -1,0 +1,6 @@
+from gamstats.arrays import FloatArray
+
+def radial_values(points: FloatArray, knots: FloatArray, order: int) -> FloatArray: ...
+def odd_power_sums(
+    x: FloatArray, knots: FloatArray, weights: FloatArray, power: int
+) -> FloatArray: ...
