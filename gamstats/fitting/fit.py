@@ -81,6 +81,9 @@ class Fit:
         if self.irregularity is not None:
             raise irregular(function, self.irregularity)
 
+    def require_refits(self) -> None:
+        """Refuse a fit whose estimate would not be found again by minimising its loss."""
+
     @property
     def in_memory(self) -> bool:
         """Whether the arrays over the rows are here, and not in the partitions of a Dask frame."""

@@ -12,7 +12,7 @@ from gamstats.arrays import IntArray
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
-from gamstats.inference.diagnostics.cases import case_counts, is_binary, is_discrete
+from gamstats.inference.cases import case_counts, is_binary, is_discrete
 from gamstats.inference.diagnostics.validity import variance_family
 from gamstats.inference.distributions import chisq_p
 from gamstats.inference.fit_kinds import regular_fit

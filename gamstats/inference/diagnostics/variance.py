@@ -12,7 +12,7 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.families.exponential import ExponentialFamily
 from gamstats.fitting.fit import Fit
-from gamstats.inference.diagnostics.cases import case_counts, is_binary
+from gamstats.inference.cases import case_counts, is_binary
 from gamstats.inference.diagnostics.deletion import Deletion
 from gamstats.inference.diagnostics.validity import variance_family, with_residuals
 from gamstats.inference.distributions import chisq_p, critical_t

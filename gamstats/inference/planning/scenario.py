@@ -18,6 +18,12 @@ from gamstats.families.exponential import ExponentialFamily
 from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.fit import Fit
+from gamstats.inference.cases import (
+    case_counts,
+    draws_ignore_weights,
+    one_case_each,
+    require_drawable,
+)
 from gamstats.inference.covariance import checked_dispersion, wald_statistic
 from gamstats.inference.diagnostics.validity import is_exact
 from gamstats.inference.fit_kinds import regular_fit
@@ -66,6 +72,15 @@ class Scenario:
         return np.flatnonzero(self.fit.response.weights > 0)
 
     @cached_property
+    def cases(self) -> tuple[Response, IntArray | None]:
+        """A response to draw like and, if its rows have to be repeated first, how often."""
+        fit = self.fit
+        if draws_ignore_weights(fit) and (counts := case_counts(fit)) is not None:
+            return one_case_each(fit), counts
+        require_drawable(fit)
+        return fit.response, None
+
+    @cached_property
     def eta(self) -> FloatArray:
         return self.fit.chunk.predictor(self.beta)
 
@@ -97,8 +112,10 @@ class Scenario:
         return Restriction(rest, offset if fit.model.offset is None else offset + fit.model.offset)
 
     def null_fit(self, response: Response) -> Estimate:
+        """By maximum likelihood: Firth's adjustment would make even a true null miss the means."""
         null = self.restriction
-        return self.fit.refit(design=null.design, response=response, offset=null.offset)
+        plain = replace(self.fit, settings=replace(self.fit.settings, firth=False))
+        return plain.refit(design=null.design, response=response, offset=null.offset)
 
     @cached_property
     def ncp_per_row(self) -> float:

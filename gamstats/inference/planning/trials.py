@@ -9,6 +9,7 @@ import numpy as np
 
 from gamstats.arrays import IntArray
 from gamstats.errors import GamstatsError, warn
+from gamstats.inference.cases import repeated
 from gamstats.inference.distributions import f_p
 from gamstats.inference.planning.scenario import Scenario
 from gamstats.progress import with_progress
@@ -30,18 +31,19 @@ def simulated_power(
 
 
 def _study_rows(scenario: Scenario, n: int, rng: np.random.Generator) -> IntArray:
-    """Whole copies of the design, and a random part of one more."""
-    copies, rest = divmod(n, len(scenario.rows))
-    return np.concatenate([np.tile(scenario.rows, copies), rng.choice(scenario.rows, rest, False)])
+    """Whole copies of the design and a random part of one more, with a row for each case."""
+    (copies, rest), counts = divmod(n, len(scenario.rows)), scenario.cases[1]
+    rows = np.concatenate([np.tile(scenario.rows, copies), rng.choice(scenario.rows, rest, False)])
+    return rows if counts is None else repeated(rows, counts[rows], "power_test")
 
 
 def _p_value(scenario: Scenario, n: int, side: int, rng: np.random.Generator) -> float:
     fit, rows, null = scenario.fit, _study_rows(scenario, n, rng), scenario.restriction
-    response = fit.response.take(rows)
+    response = scenario.cases[0].take(rows)
     y = fit.family.random(rng, response, scenario.eta[rows], scenario.dispersion)
     response = replace(response, y=y)
     design = fit.chunk.design.take(rows)
-    offset = np.zeros(n) if fit.model.offset is None else fit.model.offset[rows]
+    offset = np.zeros(len(rows)) if fit.model.offset is None else fit.model.offset[rows]
     try:
         whole = fit.refit(design=design, response=response, offset=offset)
         part = fit.refit(design=null.design.take(rows), response=response, offset=null.offset[rows])

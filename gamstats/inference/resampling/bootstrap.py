@@ -9,6 +9,7 @@ import numpy as np
 from gamstats.errors import GamstatsError, described, one_of, warn
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.survival.cox import CoxFit
+from gamstats.inference.cases import draws_ignore_weights, expanded
 from gamstats.inference.intervals.coefficients import warn_of_remarks
 from gamstats.inference.randomness import Seed, checked_count
 from gamstats.inference.resampling.bootstrap_report import Bootstrap
@@ -119,6 +120,9 @@ def _sampler(fit: Any, kind: str, selector: Selector | None) -> Sampler:
         return CoxSampler(fit, kind, selector)
     if not isinstance(fit, Fit):
         raise GamstatsError(f"bootstrap takes lm, glm, gam or coxph fits, not {described(fit)}.")
+    fit.require_refits()
+    if kind != "parametric" or draws_ignore_weights(fit):
+        fit = expanded(fit, "bootstrap")
     if fit.estimate.df_residual <= 0 and (fit.scale_estimated or kind == "cases"):
         raise GamstatsError(
             "The model fits every row exactly, so there is nothing to resample. Use fewer terms, "

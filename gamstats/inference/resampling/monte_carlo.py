@@ -15,6 +15,7 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, one_of, warn
 from gamstats.fitting.fit import Fit
 from gamstats.inference.anova.comparability import difference_in_data
+from gamstats.inference.cases import case_counts, expanded
 from gamstats.inference.covariance import checked_dispersion
 from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
 from gamstats.inference.prediction.terms import named_terms, term_spans
@@ -175,13 +176,16 @@ def monte_carlo_test(
     >>> monte_carlo_test(small, small.update(". ~ . + wt"), B=99, seed=1).p_value
     0.01
     """
-    fit, dispersion = any_fit(fit, "monte_carlo_test"), checked_dispersion(dispersion)
+    given, dispersion = _refittable(fit, "monte_carlo_test"), checked_dispersion(dispersion)
+    fit = expanded(given, "monte_carlo_test")
     if dispersion is not None and not fit.scale_estimated:
         raise GamstatsError(f"The {fit.family.name} family fixes its dispersion. Leave it out.")
     fits: tuple[Fit, ...] = (fit,)
     if isinstance(statistic, Fit):
-        fits, method, name = _nested(fit, statistic), "Monte Carlo likelihood-ratio test", "LR"
-        statistic = _likelihood_ratio
+        _require_comparable(given, _refittable(statistic, "monte_carlo_test"))
+        # The one with fewer parameters is the null, in whichever order they came.
+        fits = tuple(sorted([fit, expanded(statistic, "monte_carlo_test")], key=_size))
+        method, name, statistic = "Monte Carlo likelihood-ratio test", "LR", _likelihood_ratio
     elif callable(statistic):
         method, name = "Monte Carlo test", "statistic"
     else:
@@ -197,8 +201,13 @@ def monte_carlo_test(
     return _Experiment(method, name, fits, statistic, again).run(B, seed, alternative)
 
 
-def _nested(fit: Fit, other: Fit) -> tuple[Fit, Fit]:
-    """The one with fewer parameters is the null, in whichever order they came."""
+def _refittable(fit: object, function: str) -> Fit:
+    found = any_fit(fit, function)
+    found.require_refits()
+    return found
+
+
+def _require_comparable(fit: Fit, other: Fit) -> None:
     if (difference := difference_in_data([fit, other])) is not None:
         raise GamstatsError(difference)
     for each in (fit, other):
@@ -206,7 +215,11 @@ def _nested(fit: Fit, other: Fit) -> tuple[Fit, Fit]:
             raise GamstatsError(
                 f"The {each.family.name} family has no likelihood. Use permutation_test."
             )
-    return (other, fit) if _size(other) < _size(fit) else (fit, other)
+    if (case_counts(fit) is None) != (case_counts(other) is None):
+        raise GamstatsError(
+            "The weights count cases in one of these families, and are precisions in the other. "
+            "Compare fits without weights."
+        )
 
 
 def _size(fit: Fit) -> int:
@@ -230,7 +243,8 @@ def permutation_test(
 
     Without `terms` all are shuffled together, and the test is exact if the rows are exchangeable.
     Otherwise what is shuffled is the part of those terms that the others do not explain (Potter
-    2005), which is close to exact. Weights and offsets stay with the response.
+    2005), which is close to exact. Weights and offsets stay with the response, but weights that
+    count cases repeat their rows.
 
     Parameters
     ----------
@@ -254,7 +268,7 @@ def permutation_test(
     >>> permutation_test(lm("mpg ~ wt + hp", dataset("mtcars")), "wt", B=99, seed=1).p_value
     0.01
     """
-    fit = any_fit(fit, "permutation_test")
+    fit = expanded(_refittable(fit, "permutation_test"), "permutation_test")
     if not (statistic is None or callable(statistic)):
         raise GamstatsError("statistic must be a function that takes a fit and gives a number.")
     if not term_spans(fit):

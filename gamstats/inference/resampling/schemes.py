@@ -14,6 +14,7 @@ from gamstats.errors import GamstatsError
 from gamstats.families.response import Response
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
+from gamstats.inference.cases import require_drawable
 from gamstats.inference.simulation import known_dispersion
 
 
@@ -34,6 +35,7 @@ Scheme = Callable[[np.random.Generator], Draw]
 
 
 def parametric(fit: Fit, dispersion: float | None = None) -> Scheme:
+    require_drawable(fit)
     scale = dispersion or known_dispersion(fit)
 
     def draw(rng: np.random.Generator) -> Draw:

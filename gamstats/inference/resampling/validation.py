@@ -113,7 +113,7 @@ def cross_validate(
     >>> round(cross_validate(lm("mpg ~ wt", dataset("mtcars")), "loo").estimate, 3)
     10.251
     """
-    fit = any_fit(fit, "cross_validate")
+    any_fit(fit, "cross_validate").require_refits()
     name = _loss_name(fit, loss)
     folds = fold_numbers(_units(fit, groups), k, seed)
     count = int(folds.max()) + 1

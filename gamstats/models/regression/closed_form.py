@@ -57,6 +57,9 @@ class ClosedFormGLM(Methods, GeneralizedFit):
     def estimate_on(self, rows: Rows, start: FloatArray | None, check: bool) -> Estimate:
         raise self._needs_likelihood()
 
+    def require_refits(self) -> None:
+        raise self._needs_likelihood()
+
     def _needs_likelihood(self) -> GamstatsError:
         return GamstatsError(
             f"That needs a maximum likelihood fit, and {self.call.function} does not give one. "

@@ -64,6 +64,12 @@ def test_simulation_counts_what_anova_would_reject():
     assert found.power == np.mean(rejected)
 
 
+def test_simulation_draws_each_case_that_the_weights_count():
+    fit = gs.glm("y ~ x", {"x": [0, 0, 1, 1], "y": [1, 2, 1, 2]}, "poisson", weights="20")
+    found = gs.power_test(fit, "x", coef={"x": 0}, method="simulation", nsim=100, seed=1)
+    assert found.power < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 100)
+
+
 def test_without_an_effect_the_power_is_the_size():
     fit = gs.glm("breaks ~ wool", gs.dataset("warpbreaks"), "poisson")
     assert gs.power_test(fit, "wool", coef={"woolB": 0}).power == pytest.approx(0.05)

@@ -116,6 +116,27 @@ def test_a_weighted_linear_model_has_its_usual_errors(kind):
     assert gs.confint(boot).loc["I(2 * wt)"].isna().all()
 
 
+@pytest.mark.parametrize("kind", ["parametric", "cases"])
+@pytest.mark.parametrize("family", ["poisson", "binomial"])
+def test_a_table_of_frequencies_has_its_usual_errors(family, kind):
+    table = {"x": [0, 0, 1, 1, 2, 2], "y": [0, 1] * 3, "n": [90, 16, 70, 20, 60, 25]}
+    fit = gs.glm("y ~ x", table, family, weights="n")
+    boot = gs.bootstrap(fit, 400, kind, seed=1)
+    assert_allclose(np.diag(gs.vcov(boot)) ** 0.5, np.diag(gs.vcov(fit)) ** 0.5, rtol=0.2)
+
+
+def test_fits_that_cannot_be_drawn_from_or_made_again_are_refused():
+    data = gs.dataset("possums")
+    with pytest.raises(gs.GamstatsError, match="have to count cases"):
+        gs.bootstrap(gs.glm("possums ~ bark", data, "poisson", weights="1 / (1 + stags)"))
+    with pytest.raises(gs.GamstatsError, match="only up to 1,000,000"):
+        gs.bootstrap(gs.glm("possums ~ bark", data, "poisson", weights="10000"))
+    closed = gs.minimum_chisq("possums ~ bark", data)
+    for function in (gs.bootstrap, gs.cross_validate, gs.permutation_test):
+        with pytest.raises(gs.GamstatsError, match="maximum likelihood"):
+            function(closed)
+
+
 def test_bca_of_a_mean_is_scipys():
     from scipy import stats
 

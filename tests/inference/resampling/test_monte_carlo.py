@@ -1,6 +1,7 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -19,6 +20,21 @@ def test_nicholls_horse_kicks():
     assert test.statistic == pytest.approx(0.7903603, rel=1e-6)
     assert agrees(test, 0.916, 0.0088)
     assert "Monte Carlo error" in str(test)
+
+
+def test_a_table_of_frequencies_is_drawn_and_shuffled_case_by_case():
+    table = pd.DataFrame({"x": [0, 0, 0, 1, 1, 1], "y": [0, 1, 2] * 2, "n": [9, 6, 2, 4, 7, 5]})
+    fit = gs.glm("y ~ x", table, "poisson", weights="n")
+    cases = gs.glm("y ~ x", table.loc[table.index.repeat(table.n)], "poisson")
+    for test in (
+        lambda each: gs.monte_carlo_test(each, "frequencies", 9, seed=1),
+        lambda each: gs.monte_carlo_test(each.update(". ~ 1"), each, 9, seed=1),
+        lambda each: gs.monte_carlo_test(each, lambda drawn: drawn.y.var(), 9, seed=1),
+        lambda each: gs.permutation_test(each, B=9, seed=1),
+    ):
+        ours, expected = test(fit), test(cases)
+        assert ours.statistic == pytest.approx(expected.statistic)
+        assert ours.replicates == pytest.approx(expected.replicates, abs=1e-6)
 
 
 def test_nicholls_bats():

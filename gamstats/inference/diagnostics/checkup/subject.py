@@ -11,15 +11,14 @@ from gamstats.arrays import FloatArray, IntArray
 from gamstats.design.variables import Numeric
 from gamstats.fitting.fit import Fit
 from gamstats.formula.syntax import names_in
+from gamstats.inference.cases import MOST_CASES, by_case, case_counts, is_binary
 from gamstats.inference.diagnostics.added_columns import Gain, ScoreTests
-from gamstats.inference.diagnostics.cases import by_case, case_counts, is_binary
 from gamstats.inference.diagnostics.deletion import Deletion
 
 #: The size of each check's test. All together they alarm on a few correct models in a hundred.
 ALPHA = 0.008
 # Any pattern large enough to report is plain in this many rows.
 _MOST_ROWS = 100_000
-_MOST_CASES = 1_000_000
 # The sandwich is cautious in small samples, so it only has to second the model's own test.
 _SANDWICH_SLACK = 8
 
@@ -49,8 +48,8 @@ class Subject:
         """With a row for each case that the weights count, or for a fixed sample of very many."""
         if (counts := case_counts(self.fit)) is None:
             return self
-        if counts.sum() > _MOST_CASES:
-            counts = np.random.default_rng(0).binomial(counts, _MOST_CASES / counts.sum())
+        if counts.sum() > MOST_CASES:
+            counts = np.random.default_rng(0).binomial(counts, MOST_CASES / counts.sum())
         origins = np.repeat(np.arange(len(counts)), counts)
         return Subject(by_case(self.fit, origins), origins)
 
