@@ -80,7 +80,9 @@ class TweedieFamily(PowerFamily):
         return Response(y, raw.weights)
 
     def first_mean(self, response: Response) -> FloatArray:
-        return np.asarray(response.y + 0.1 * (response.y == 0))
+        """R starts a zero at 0.1, which is far too high for amounts in large units."""
+        lift = min(0.1, 10 * response.mean or 0.1)
+        return np.asarray(response.y + lift * (response.y == 0))
 
     def unit_deviance(self, y: FloatArray, mu: FloatArray) -> FloatArray:
         p, ratio = self.p, y / mu

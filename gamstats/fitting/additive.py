@@ -32,18 +32,22 @@ class AdditiveFit(Fit):
 
     @cached_property
     def dispersion(self) -> float:
-        """Fletcher's estimate; but for fREML, and families beyond R's own, that of (RE)ML."""
+        """Fletcher's estimate; but for fREML, and families beyond R's own, that of (RE)ML.
+
+        A `gamma` biases fREML's, so that mgcv's `bam` then scales its covariance by Pearson's.
+        """
         smoothing, marginal = self.smoothness.smoothing, self.smoothness.scale
         if smoothing.scale is not None:
             return smoothing.scale
-        if marginal is not None and (smoothing.method == "fREML" or self.family.extended):
+        by_working_model = smoothing.method == "fREML"
+        if marginal and (self.family.extended or (by_working_model and smoothing.gamma == 1)):
             return marginal
         if self.estimate.df_residual <= 0:
             return np.nan
         if self.family.least_squares:
             return self.estimate.deviance / self.estimate.df_residual
         pearson = self.pearson_squares / self.estimate.df_residual
-        return float(pearson / (1 + max(self._mean_skew(), -0.9)))
+        return pearson if by_working_model else pearson / (1 + max(self._mean_skew(), -0.9))
 
     def _mean_skew(self) -> float:
         return float(skews(self.family, self.response, self.mu).mean())

@@ -258,3 +258,8 @@ def test_the_null_deviance_of_a_loss_that_is_not_convex_is_its_minimum():
 def test_a_start_below_min_df_lowers_it_with_a_warning():
     with pytest.warns(GamstatsWarning, match="min_df is lowered to 2.52"):
         scat([-2.8, 1])
+
+
+def test_the_units_of_an_amount_do_not_matter():
+    plain, tiny = (bam(f"I({unit} * amount) ~ s(x, k=5)", DATA, tw) for unit in (1, 1e-8))
+    assert_allclose([tiny.theta, *(1e8 * tiny.mu)], [plain.theta, *plain.mu], 1e-3)

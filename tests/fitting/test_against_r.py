@@ -35,3 +35,10 @@ def test_gam(call):
     assert_allclose(fit.fitted_values[:5], want["fitted"], rtol=1e-3)
     if fit.method != "fREML":  # bam centres its smooths differently, which shifts its score.
         assert_allclose(fit.gcv_ubre, want["score"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("family", RECORDED["bam_with_gamma"])
+def test_gamma_does_not_inflate_the_errors_of_bam(family):
+    air = gamstats.dataset("airquality")
+    fit = gamstats.bam("Ozone ~ s(Wind, bs='cr') + Temp", air, family, gamma=2)
+    assert_allclose(np.diag(fit.Vp)[:2], RECORDED["bam_with_gamma"][family], rtol=1e-3)

@@ -53,5 +53,8 @@ of_gam <- function(call) {
 write_topic("fits", list(
   generalized = sapply(generalized, of_glm, simplify = FALSE),
   reduced = sapply(reduced, of_glm, simplify = FALSE),
-  additive = sapply(additive, of_gam, simplify = FALSE)
+  additive = sapply(additive, of_gam, simplify = FALSE),
+  bam_with_gamma = lapply(list(gaussian = gaussian, quasipoisson = quasipoisson), function(family) {
+    diag(bam(Ozone ~ s(Wind, bs = "cr") + Temp, family, dataset("airquality"), gamma = 2)$Vp)[1:2]
+  })
 ))
