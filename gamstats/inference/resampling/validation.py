@@ -20,6 +20,7 @@ from gamstats.families.family import Family
 from gamstats.families.response import Response
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
+from gamstats.inference.cases import case_counts
 from gamstats.inference.fit_kinds import any_fit
 from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.inference.refits import FAILURES, refitted
@@ -115,6 +116,11 @@ def cross_validate(
     """
     any_fit(fit, "cross_validate").require_refits()
     name = _loss_name(fit, loss)
+    if groups is None and case_counts(fit) is not None:
+        warn(
+            "The weights seem to count repeated rows, whose cases are held out together. That "
+            "overstates the loss: repeat the rows instead."
+        )
     folds = fold_numbers(_units(fit, groups), k, seed)
     count = int(folds.max()) + 1
     scorer = loss if callable(loss) else _LOSSES.get(name)

@@ -221,6 +221,16 @@ def plot(fit: Any, *args: Any, **options: Any) -> Any:
         An Axes if `ax` is given, or `which` or `select` is one panel and not a list. Either has
         ``.figure.savefig(path)``, and gives its numbers to `plot_data`.
 
+    Notes
+    -----
+    Other results have plots of their own, and those of one panel take `ax`.
+
+    - `glmnet`: the coefficient paths, with `xvar`, `label` and `gamma`. `cv_glmnet`: the measure.
+    - `survfit`: the curves, with `conf_int` and `mark_time`.
+    - `coxph` and `survreg`: the smooths as above, or else `slice_survival_plot`.
+    - `zeroinfl` and `hurdle`: the smooths of the part that `model` names, or else `response_plot`.
+    - `tree` and `boost`: `response_plot`. `select_model`: `ee_plot`. `boxcox`: the profile.
+
     Examples
     --------
     >>> len(plot(lm("mpg ~ wt", dataset("mtcars"))).axes)

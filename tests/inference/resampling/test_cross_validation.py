@@ -38,6 +38,12 @@ def test_a_fold_with_an_unseen_level_is_counted():
     assert found.n_failed == found.predictions.isna().sum() == 2
 
 
+def test_a_table_of_frequencies_gets_a_warning():
+    fit = gs.glm("carb ~ hp", gs.dataset("mtcars"), "poisson", weights="gear")
+    with pytest.warns(gs.GamstatsWarning, match="held out together"):
+        gs.cross_validate(fit, 2, seed=1)
+
+
 def test_refusals():
     fit = gs.lm("mpg ~ wt", gs.dataset("mtcars"))
     with pytest.raises(gs.GamstatsError, match="there are 3"):
