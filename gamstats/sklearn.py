@@ -14,7 +14,7 @@ from gamstats.design.table import as_table
 from gamstats.errors import GamstatsError
 from gamstats.extras import import_extra
 from gamstats.families.binomial import binomial
-from gamstats.families.registry import FamilyLike
+from gamstats.families.registry import FamilyLike, as_family
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import Name
 from gamstats.models.regression.simplest import fit_simplest
@@ -124,6 +124,11 @@ class FormulaRegressor(_base.RegressorMixin, _FormulaEstimator):  # type: ignore
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Fit the model. ``sample_weight`` gives R's prior weights."""
         table = self._table(X, fitting=True)
+        if self.family is not None and (family := as_family(self.family)).categories:
+            raise GamstatsError(
+                f"The {family.name} family predicts a chance for each category, and not one "
+                "number for each row. Fit it with glm or gam."
+            )
         return self._fit(table, _target(y, np.float64), sample_weight, self.family)
 
     def predict(self, X: Any) -> FloatArray:

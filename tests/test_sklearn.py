@@ -82,3 +82,9 @@ def test_a_named_response_is_not_among_the_dots_columns():
 def test_a_transformed_response_is_refused():
     with pytest.raises(GamstatsError, match="TransformedTargetRegressor"):
         FormulaRegressor("log(mpg) ~ wt").fit(CARS, CARS["mpg"])
+
+
+def test_a_family_that_predicts_categories_is_refused():
+    cars = dataset("mtcars")
+    with pytest.raises(GamstatsError, match="chance for each category"):
+        FormulaRegressor("~ wt", family="ocat").fit(cars, cars["gear"] - 2)

@@ -63,8 +63,10 @@ class Pilot(ModelData):
         """Build each partition's columns and response, once, and leave them where they are."""
         source, size = self.source, max(CHUNK_ROWS, self.design.gram_size // 4)
         built = Partitions(source.used).map(_chunks, source.reader, self.recipe, respond, size)
-        warn_once_each(message for said in built.map(_second).values() for message in said)
-        rows = PartitionRows(built.map(_first))
+        chunks, said = built.map(_first), built.map(_second)
+        del built  # Until it is let go, a worker counts each partition's bytes twice.
+        rows = PartitionRows(chunks)
+        warn_once_each(message for messages in said.values() for message in messages)
         if rows.n_rows != source.survey.n_rows:
             raise GamstatsError(
                 "The Dask frame gave different rows when it was read again. Fix its contents with "

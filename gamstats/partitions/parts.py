@@ -86,10 +86,16 @@ class Parts:
     client: Any
     items: Sequence[Any]
 
-    def map(self, function: Callable[..., Any], *args: Any, beside: Parts | None = None) -> Parts:
-        """`function(value, *args)` of each value, or `function(value, its partner, *args)`."""
+    def map(self, function: Callable[..., Any], *args: Any) -> Parts:
+        """`function(value, *args)` of each value, as soon as it is made and before it can spill."""
+        return self._started(Job(function, *args), zip(self.items))
+
+    def swept(self, job: Job, backwards: bool, beside: Parts | None = None) -> Parts:
+        """The job of each large value, and of its partner if any, in this order or the reverse."""
+        order = slice(None, None, -1 if backwards else 1)
         columns = [self.items] if beside is None else [self.items, beside.items]
-        return self._started(Job(function, *args), zip(*columns, strict=True))
+        started = self._started(job, list(zip(*columns, strict=True))[order], priority=0)
+        return Parts(self.client, started.items[order])
 
     def merged(self, combine: Callable[[Any, Any], Any], most: int = 1) -> Parts:
         """Combine neighbours, always in the same order, until at most `most` values are left."""
@@ -122,7 +128,7 @@ class Parts:
     def where(self, wanted: Iterable[object]) -> Parts:
         return Parts(self.client, [i for i, keep in zip(self.items, wanted, strict=True) if keep])
 
-    def _started(self, job: Job, calls: Iterable[Sequence[Any]]) -> Parts:
+    def _started(self, job: Job, calls: Iterable[Sequence[Any]], priority: int = 1) -> Parts:
         if self.client is None:
             return Parts(None, list(parallel_map(lambda call: job(call), list(calls))))
         if self.client.status != "running":
@@ -132,7 +138,8 @@ class Parts:
             )
         # One message for all the calls: the scheduler's cost for each would outweigh small jobs.
         boxes = [list(call) for call in calls]
-        return Parts(self.client, self.client.map(job, boxes, key=[job.new_key() for _ in boxes]))
+        keys = [job.new_key() for _ in boxes]
+        return Parts(self.client, self.client.map(job, boxes, key=keys, priority=priority))
 
 
 def _fold(combine: Callable[[Any, Any], Any], *values: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gamstats.errors import GamstatsError
-from gamstats.partitions.parts import Parts
+from gamstats.partitions.parts import Job, Parts
 from gamstats.solvers.rows import Chunk, Rows, Sums, add
 
 #: The most numbers that a job may return as lists, which are joined and not summed.
@@ -25,24 +25,35 @@ class PartitionRows(Rows):
         self.n_rows, self.n_observed = counts.sum(axis=0).tolist()
         first = Parts(parts.client, self.parts.items[:1])
         self.template = first.map(_first_row).values()[0]
+        self._backwards = False
+
+    def swept(self, function: Callable[..., Any], *args: Any, beside: Parts | None = None) -> Parts:
+        """`function(chunks, *args)` of each partition, or `function(chunks, its partner, *args)`.
+
+        A full worker spills what it used least recently. Passes in one direction would each find
+        nothing in memory, so they turn round, and start with what the last one left there.
+        """
+        self._backwards = not self._backwards
+        return self.parts.swept(Job(function, *args), self._backwards, beside)
 
     def total(
         self, job: Callable[..., Sums], *args: Any, combine: Callable[[Sums, Sums], Sums] = add
     ) -> Sums:
         most = MOST_LISTED // len(self.parts.items)
-        sums: Sums = self.parts.map(_total, job, args, combine, most).reduce(combine)
+        sums: Sums = self.swept(_total, job, args, combine, most).reduce(combine)
         return sums
 
     def advance(
         self, job: Callable[..., tuple[Any, Sums]], states: Any, *args: Any
     ) -> tuple[Any, Sums]:
         if states is None:
-            states = self.parts.map(_no_states)
-        states = self.parts.map(_advance, job, args, beside=states)
+            states = self.swept(_begin, job, args)
+        else:
+            states = self.swept(_advance, job, args, beside=states)
         return states, states.map(_sums).reduce(add)
 
     def mapped(self, change: Callable[..., Chunk], *args: Any) -> Rows:
-        return PartitionRows(self.parts.map(_changed, change, args))
+        return PartitionRows(self.swept(_changed, change, args))
 
 
 def _counts(chunks: list[Chunk]) -> tuple[int, int]:
@@ -70,8 +81,10 @@ def _total(
     return sums
 
 
-def _no_states(chunks: list[Chunk]) -> tuple[list[Any], Sums]:
-    return [None] * len(chunks), ()
+def _begin(
+    chunks: list[Chunk], job: Callable[..., tuple[Any, Sums]], args: tuple[Any, ...]
+) -> tuple[list[Any], Sums]:
+    return _advance(chunks, ([None] * len(chunks), ()), job, args)
 
 
 def _advance(

@@ -13,6 +13,7 @@ from matplotlib import pyplot
 
 import gamstats as gs
 from gamstats import GamstatsError, GamstatsWarning, bam, glm, lm
+from gamstats.threads import using_threads
 
 CASES = {
     "lm": (lm, "y ~ g + x + z + offset(u)", {"weights": "w"}),
@@ -128,3 +129,16 @@ def test_a_saved_fit_takes_the_users_function_again(frame, table, tmp_path):
     fit = gs.lm("y ~ root(x)", frame, env=env)
     fit.save(tmp_path / "fit")
     assert gs.load(tmp_path / "fit", env=env).predict(table).equals(fit.predict(table))
+
+
+def test_passes_turn_round_but_their_results_stay_in_order(frame):
+    rows, visited = gs.lm("y ~ x", frame).rows, []
+
+    def size(chunks):
+        visited.append(chunks[0].design.n_rows)
+        return visited[-1]
+
+    with using_threads(1):
+        first, second = (rows.swept(size).values() for _ in range(2))
+    assert first == second == [1, 299, 100, 1, 299, 200]
+    assert visited[:6] == visited[6:][::-1]

@@ -88,7 +88,8 @@ class PartitionedFit(Fit):
     ) -> float:
         if eta is not self.eta:
             ELSEWHERE()
-        return log_likelihood_of(self.rows, self.family, self.estimate.beta, deviance, scale)
+        rate = deviance / self.totals.likelihood_size
+        return log_likelihood_of(self.rows, self.family, self.estimate.beta, rate, scale)
 
     def _log_density_sum(self, scale: float) -> float:
         return float(self.rows.total(log_density_sum, self.family, self.estimate.beta, scale)[0])

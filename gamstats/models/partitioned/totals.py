@@ -47,6 +47,7 @@ class Totals:
     pearson_squares: float
     mean_skew: float
     mean_response: float
+    likelihood_size: float
     column_means: FloatArray
     residual_quartiles: FloatArray
 
@@ -55,14 +56,14 @@ def totals_of(fit: Fit, rows: PartitionRows, position_sum: int, table_rows: int)
     """`fit` has the estimate, and rows that include the ends of the response and the weights."""
     family, estimate, n = fit.family, _light(fit.estimate), rows.n_rows
     sums, columns, checksums = rows.total(_first_sums, family, estimate)
-    weight, y, fitted, square, working, pearson, skew = sums.tolist()
+    weight, y, fitted, square, working, pearson, skew, size = sums.tolist()
     centres = y / weight, fitted / weight if fit.recipe.intercept else 0.0
     explained, firsts, seconds = rows.total(_centred_sums, family, estimate, *centres)
     about_mean, about_fit = (seconds / n - (firsts / n) ** 2).tolist()
     quartiles: FloatArray = np.empty(0)
     if not (fit.is_additive or fit.irregularity):
         kind = "pearson" if isinstance(fit, LinearFit) else "deviance"
-        residuals = Column(rows.parts.map(_residuals, family, estimate, kind))
+        residuals = Column(rows.swept(_residuals, family, estimate, kind))
         quartiles = residuals.quantiles(np.linspace(0, 1, 5))
     return Totals(
         fitted_square=square / n,
@@ -77,6 +78,7 @@ def totals_of(fit: Fit, rows: PartitionRows, position_sum: int, table_rows: int)
         pearson_squares=pearson,
         mean_skew=skew / rows.n_observed,
         mean_response=centres[0],
+        likelihood_size=size,
         column_means=columns / n,
         residual_quartiles=quartiles,
     )
@@ -98,6 +100,7 @@ def _first_sums(chunk: Chunk, family: Family, estimate: Estimate) -> Sums:
         fit.working_squares,
         fit.pearson_squares,
         skews(family, chunk.response, fit.mu).sum(),
+        family.likelihood_size(chunk.response),
     ]
     columns = chunk.design.rmatvec(np.ones(len(weights)))
     return np.array(sums), columns, response_checksums(chunk.response)
@@ -119,15 +122,10 @@ def _residuals(chunks: list[Chunk], family: Family, estimate: Estimate, kind: st
 
 
 def log_likelihood_of(
-    rows: Rows, family: Family, beta: FloatArray, deviance: float, scale: float | None
+    rows: Rows, family: Family, beta: FloatArray, rate: float, scale: float | None
 ) -> float:
-    """Each chunk is given its share of the deviance, and so infers the dispersion of the whole."""
-    size = rows.total(_likelihood_size, family)[0]
-    return float(rows.total(_log_likelihood, family, beta, deviance / size, scale)[0])
-
-
-def _likelihood_size(chunk: Chunk, family: Family) -> Sums:
-    return (family.likelihood_size(chunk.response),)
+    """Each chunk has its share of the deviance, at `rate`, and so infers the same dispersion."""
+    return float(rows.total(_log_likelihood, family, beta, rate, scale)[0])
 
 
 def _log_likelihood(
