@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from gamstats.arrays import FloatArray
+from gamstats.families.asymptotes import Asymptote
 from gamstats.families.family import Family, Working
 from gamstats.families.response import Response
 
@@ -30,6 +32,10 @@ class Barred(Family):
     @property
     def scale(self) -> float | None:
         return self.inner.scale
+
+    @cached_property
+    def asymptotes(self) -> tuple[Asymptote, ...]:
+        return self.inner.asymptotes
 
     def working(self, response: Response, eta: FloatArray, observed: bool = False) -> Working:
         deviance, score, weights = self.inner.working(response, eta, observed)
