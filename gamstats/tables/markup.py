@@ -142,7 +142,7 @@ def _laid_out(table: Table, header: list[str], body: list[list[str]], style: str
     from tabulate import tabulate
 
     sides = _sides(table, header) if body else None
-    return tabulate(body, header, style, disable_numparse=True, colalign=sides)
+    return str(tabulate(body, header, style, disable_numparse=True, colalign=sides))
 
 
 def _markdown_table(table: Table) -> str:

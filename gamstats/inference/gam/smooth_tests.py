@@ -101,7 +101,7 @@ class _Variance(NamedTuple):
         block = self.gram[np.ix_(columns, columns)]
         if len(self.across):
             block += self.across[:, columns].T @ self.spread[:, columns]
-        return block
+        return np.asarray(block)
 
     def spectrum(self, influence: FloatArray) -> FloatArray:
         """The eigenvalues of JVJᵀ that are not zero, for J = `influence`."""
@@ -112,7 +112,8 @@ class _Variance(NamedTuple):
         # A weak penalty magnifies the rounding of `gram` along what the term shares with others,
         # such as the intercept. That must not count as a degree of freedom.
         sizes = np.einsum("ij,ij,j->", influence, influence, self.gram.diagonal())
-        return values[values > max(values[-1] * _EPSILON**0.8, 16 * _EPSILON * sizes)]
+        floor = max(values[-1] * _EPSILON**0.8, 16 * _EPSILON * sizes)
+        return np.asarray(values[values > floor])
 
 
 def _given_first(gram: FloatArray, penalty: FloatArray) -> FloatArray:

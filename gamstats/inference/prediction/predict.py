@@ -64,6 +64,12 @@ def _chosen_terms(fit: Fit, request: Request) -> tuple[dict[str, slice], dict[st
     spans = term_spans(fit)
     if request.terms is None and request.exclude is None:
         return spans, {}
+    by_term = request.type in ("terms", "iterms")
+    if request.terms is not None and not (by_term or fit.is_additive):
+        raise GamstatsError(
+            "For an lm or glm, terms= picks the columns of type='terms'. Add that, or set terms "
+            "to zero with exclude=."
+        )
     known = {INTERCEPT: slice(0, 1), **spans} if fit.recipe.intercept else spans
     wanted = list(known) if request.terms is None else named_terms("terms", request.terms, known)
     excluded = [] if request.exclude is None else named_terms("exclude", request.exclude, known)

@@ -64,7 +64,7 @@ def term_variances(
     centred = [smooth.columns for smooth in fit.recipe.smooths if smooth.transform is not None]
     variances = np.empty((design.n_rows, len(spans)), order="F")
     for k, span in enumerate(spans):
-        shift = np.zeros(len(covariance))
+        shift: FloatArray = np.zeros(len(covariance))
         shift[span] = -_centre(fit)[span]
         if with_mean and span in centred:
             shift = mean_of_others(fit, span)

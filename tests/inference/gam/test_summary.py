@@ -43,6 +43,17 @@ def test_text_is_mgcv_s_but_for_last_digits(recorded, fitted_gam, name):
         np.testing.assert_allclose(*numbers, rtol=0.01)
 
 
+def test_components_are_the_columns_of_mgcv_s_tables(recorded, fitted_gam):
+    answer, ours = recorded("gam_inference")["gcv"], summary(fitted_gam("gcv"))
+    estimates, _, ratios, p_values = np.transpose(answer["p_table"]["data"])
+    np.testing.assert_allclose(
+        [ours.p_coeff, ours.p_t, ours.p_pv], [estimates, ratios, p_values], 5e-3
+    )
+    df, f, p_values = np.transpose(answer["pTerms_table"]["data"])
+    found = [ours.pTerms_df, ours.pTerms_chi_sq, ours.pTerms_pv]
+    np.testing.assert_allclose(found, [df, df * f, p_values], 5e-3)
+
+
 def test_options_are_mgcv_s(recorded, fitted_gam):
     answers = recorded("gam_inference")
     assert_table(summary(fitted_gam("gcv"), dispersion=0.5).s_table, answers["known_scale"])

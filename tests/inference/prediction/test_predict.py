@@ -89,6 +89,7 @@ def test_a_gam_says_that_it_leaves_out_its_offset_argument(cars):
         ({"sefit": True}, "se_fit"),
         ({"se_fit": True, "unconditional": True}, "needs a gam"),
         ({"scale": 1, "df": "a"}, "df must be positive"),
+        ({"terms": "wt"}, "type='terms'"),
         ({"weights": 2}, "interval='prediction'"),
     ],
 )
