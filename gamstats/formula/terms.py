@@ -11,12 +11,24 @@ from functools import cached_property, reduce
 from operator import or_
 
 from gamstats.formula.deparse import deparse
-from gamstats.formula.syntax import DOT, Call, Keyword, Node, Number, Sum, Text, error_at, is_call
+from gamstats.formula.syntax import (
+    DOT,
+    Call,
+    Keyword,
+    Name,
+    Node,
+    Number,
+    Sum,
+    Text,
+    error_at,
+    is_call,
+)
 
 TERM_OPERATORS = ("(", "+", "-", "*", "/", ":", "^", "%in%")
 MOST_TERMS = 20_000
 _MOST_PRODUCTS = 3_000_000
 _HIGHEST_ORDER = 50
+_BAR_ADVICE = "For a random effect use gam() with s(g, bs='re'); for a logical 'or' write I(a | b)."
 
 
 @dataclass(frozen=True)
@@ -73,6 +85,8 @@ def expand_terms(response: Node | None, right: Node) -> Terms:
         1 << bit for bit, node in enumerate(expansion.variables.values()) if is_call(node, "offset")
     )
     offsets = tuple(labels[bit] for bit in _bits(_union(masks) & offset_bits))
+    if any(mask & offset_bits and mask.bit_count() > 1 for mask in masks):
+        expansion.remarks.append("An offset has no interactions, so those terms were dropped.")
     masks = [mask for mask in masks if not mask & offset_bits]
     terms = dict(zip(masks, _coded(masks, labels), strict=True))
     if terms.pop(response_bit, None) is not None:
@@ -153,6 +167,8 @@ class _Expansion:
             case Keyword("NULL"):
                 return []
         _check_variable(node)
+        if is_call(node, "|") and all(isinstance(side, Name) for side in node.arguments):
+            self.remarks.append(f"{deparse(node)} is a logical 'or', not a grouping. {_BAR_ADVICE}")
         return [self.variable(node)]
 
     def sum(self, node: Sum, adding: bool) -> list[int]:
@@ -236,8 +252,4 @@ def _check_variable(node: Node) -> None:
             "Write arithmetic inside I(), as in I(2 * x).",
         )
     if is_call(node, "|", "||") and isinstance(node.arguments[0], Number | Sum):
-        raise error_at(
-            node,
-            "This model has no use for '|'. For a random effect use gam() with s(g, bs='re'); "
-            "for a logical 'or' write I(a | b).",
-        )
+        raise error_at(node, f"This model has no use for '|'. {_BAR_ADVICE}")

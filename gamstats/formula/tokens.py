@@ -27,6 +27,8 @@ _STRAY = {
     "'": "This string has no closing quote.",
     "`": "This name has no closing back-quote.",
     "%": "A lone % is not an operator. The remainder is x %% y.",
+    **dict.fromkeys("“”‘’", "This is a typographic quote. Retype it as a straight one."),
+    **dict.fromkeys("−–—", "This is a typographic dash. Retype it as a plain minus sign."),
     "{": "Braces have no meaning here. Write arithmetic inside I().",
 }
 _FOREIGN = {

@@ -74,7 +74,7 @@ class FactorSmooth(Basis):
 def _learn_curve(request: BasisRequest, factor_position: int) -> tuple[Basis, Block]:
     request.require_all_rows("bs='fs'", "Use by= with the factor, and bs='re' for its levels.")
     extras = dict(request.xt) if isinstance(request.xt, Mapping) else {"bs": request.xt}
-    code = extras.pop("bs", None) or "tp"
+    code = "tp" if (given := extras.pop("bs", None)) is None else given
     numeric = tuple(c for i, c in enumerate(request.covariates) if i != factor_position)
     curve, block = learn_basis(code, replace(request, covariates=numeric, xt=extras or None))
     if len(curve.penalties) != 1:

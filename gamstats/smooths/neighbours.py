@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -34,7 +34,7 @@ def laplacian(neighbours: Mapping[Any, Any], label: str) -> FloatArray:
     for i, others in enumerate(neighbours.values()):
         several = isinstance(others, Iterable) and not isinstance(others, str)
         for other in others if several else [others]:
-            if other not in position:
+            if not isinstance(other, Hashable) or other not in position:
                 raise GamstatsError(
                     f"{label}: the neighbour {other!r} of region {names[i]} is not a region in "
                     "xt$nb. Give neighbours by name, or by position counting from 1."

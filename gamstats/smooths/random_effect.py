@@ -42,7 +42,8 @@ class RandomEffect(Basis):
         if precisions is None:
             basis = cls((SmoothPenalty(np.ones(size), size),), 0, levels)
         else:
-            matrices = precisions if isinstance(precisions, list | tuple) else [precisions]
+            several = isinstance(precisions, list | tuple) and len(precisions) > 0
+            matrices = precisions if several else [precisions]
             penalties = tuple(given_penalty(m, size, f"{request.label}: xt$S") for m in matrices)
             total = np.sum([p.matrix / p.one_norm() for p in penalties], axis=0)
             basis = cls(penalties, size - numerical_rank(total), levels)

@@ -130,6 +130,11 @@ def test_a_matrix_in_a_dict_is_one_variable():
     assert model.recipe.replay({"X": np.array([[7, 8]])}).design.to_array().tolist() == [[1, 7, 8]]
 
 
+def test_masked_cells_of_a_matrix_are_missing():
+    masked = np.ma.masked_equal(np.arange(6).reshape(3, 2), 3)
+    assert matrix("~ 0 + X", {"X": masked}).tolist() == [[0, 1], [4, 5]]
+
+
 def test_later_changes_to_the_callers_data_do_not_reach_the_model():
     x, z = np.arange(3.0), np.arange(3.0)
     frame = pd.DataFrame({"x": x})

@@ -67,9 +67,11 @@ def test_scopes_respect_marginality():
         ("y ~ x * x", "I(x * x)"),
         ("y ~ 1/x", "I(1/x)"),
         ("y ~ y", "response"),
+        ("y ~ x + (x | g)", "bs='re'"),
+        ("y ~ x:offset(w)", "no interactions"),
     ],
 )
-def test_arithmetic_outside_i_is_remarked_on(text, advice):
+def test_terms_that_rarely_mean_what_they_say_are_remarked_on(text, advice):
     (remark,) = as_formula(text).terms.remarks
     assert advice in remark
 

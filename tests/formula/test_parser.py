@@ -65,6 +65,7 @@ def test_numbers_are_written_as_in_r(value, text):
         ("y ~ dose mg", "operator is missing", 9),
         ("y = x", "y ~ x", 2),
         ("y ~ x @ z", "Unexpected '@'", 6),
+        ("y ~ I(g == \u201ca\u201d)", "typographic quote", 11),
         ("y ~ `x", "back-quote", 4),
         ("1 < x < 2", "chained", 6),
         ("f(a = 1, a = 2)", "twice", 9),

@@ -109,6 +109,8 @@ def test_regions_may_be_named_drawn_or_without_data():
         ("s(Wind, sp=c(1, 2))", "sp has 2 values"),
         ("s(Wind, m=200)", "from 1 to 10"),
         ("s(Wind, by=TRUE)", "one for each row"),
+        ("s(I(Wind * 1e-200), bs='cc')", "of size 2e-199. Rescale"),
+        ("s(Wind, bs='re', xt=list(S=list()))", "must be a 1 by 1 matrix"),
         ("s(Wind, Wind)", "repeats a covariate"),
         ("s(Wind, 5)", "options need their names"),
         ("te(Wind, Temp, Solar.R, Day, k=28)", "614,656 coefficients.*Lower k"),
