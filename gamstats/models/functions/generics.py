@@ -90,7 +90,8 @@ def predict(fit: Any, *args: Any, **options: Any) -> Any:
     adjust : {"none", "bonferroni", "scheffe"}
         Make the intervals hold for all the rows at once.
     terms, exclude : str or list of str, optional
-        The terms to use, or to set to zero; "(Intercept)" is one. The others need no data.
+        The terms to use, or to set to zero; "(Intercept)" is one. Unused terms need no data.
+        For an `lm` or `glm`, `terms` goes with ``type="terms"``.
     unconditional : bool, default False
         For a GAM, allow for the uncertainty of the smoothing parameters.
     dispersion : float, optional
