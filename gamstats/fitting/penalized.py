@@ -19,7 +19,7 @@ from gamstats.fitting.smoothness.coordinates import Coordinates, identify
 from gamstats.fitting.smoothness.modes import Mode, with_information
 from gamstats.fitting.smoothness.parameters import arrange, first_sp
 from gamstats.fitting.smoothness.penalties import PenalizedSpan, diagonalize
-from gamstats.solvers.problem import History, Problem
+from gamstats.solvers.problem import History, Linearization, Problem
 from gamstats.solvers.rows import Chunk, Rows, Sums
 from gamstats.solvers.scoring import first_model
 from gamstats.solvers.separation import Separation
@@ -52,11 +52,16 @@ def estimate_penalized(
         chooser = Chooser(problem, coordinates, penalties, parameters, centre, smoothing, settings)
         fixed_gram = at.gram if family.least_squares else None
         del at  # Its Gram matrix may be large.
-        choice, notes = chooser.choose(start), tuple[str, ...]()
+        choice = chooser.choose(start)
         if smoothing.method in ("REML", "ML") and _laplace_failed(choice):
-            chooser = replace(chooser, smoothing=replace(smoothing, method="fREML"))
-            choice, notes = chooser.choose(start), (_NO_LAPLACE.format(method=smoothing.method),)
-        return replace(_estimate(chooser, choice, fixed_gram), limits=notes), choice.mode.family
+            return _by_freml_instead(chooser, start)
+        return _estimate(chooser, choice, fixed_gram), choice.mode.family
+
+
+def _by_freml_instead(failed: Chooser, start: Linearization) -> tuple[PenalizedEstimate, Family]:
+    chooser = replace(failed, smoothing=replace(failed.smoothing, method="fREML"))
+    choice, remark = chooser.choose(start), _NO_LAPLACE.format(method=failed.smoothing.method)
+    return replace(_estimate(chooser, choice, None), limits=(remark,)), choice.mode.family
 
 
 def _laplace_failed(choice: Choice) -> bool:

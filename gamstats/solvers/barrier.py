@@ -18,7 +18,10 @@ from gamstats.families.response import Response
 
 @dataclass(frozen=True, repr=False)
 class Barred(Family):
-    """`inner`, with `height` log(`unit`/gap) added to each row's loss. gap is |η − `edge`|."""
+    """`inner`, with `height` (u − 1 − log u) added to each row's loss. u is |η − `edge`|/`unit`.
+
+    The logarithm alone would drive separated rows away from the edge without limit.
+    """
 
     inner: Family
     edge: float
@@ -42,12 +45,14 @@ class Barred(Family):
         if math.isinf(deviance):
             return Working(deviance, score, weights)
         heights, gaps = self._heights(response), eta - self.edge
-        deviance += 2 * float(heights @ np.log(self.unit / np.where(heights > 0, abs(gaps), 1.0)))
-        return Working(deviance, score + heights / gaps, weights + heights / gaps**2)
+        u = np.where(heights > 0, abs(gaps) / self.unit, 1.0)
+        deviance += 2 * float(heights @ (u - 1 - np.log(u)))
+        return Working(deviance, score + heights * (1 - u) / gaps, weights + heights / gaps**2)
 
     def derivatives(self, response: Response, eta: FloatArray, order: int) -> list[FloatArray]:
         heights, gaps = self._heights(response), self.edge - eta
         own = self.inner.derivatives(response, eta, order)
+        own[0] = own[0] - heights * np.sign(gaps) / self.unit
         return [d + heights * math.factorial(k) / gaps ** (k + 1) for k, d in enumerate(own)]
 
     def information_slopes(

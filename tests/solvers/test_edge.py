@@ -37,3 +37,16 @@ def test_a_gam_at_the_edge_converges_and_beats_its_straight_line():
     with pytest.warns(GamstatsWarning, match="edge"):
         straight = glm("y ~ x", data, binomial("log"))
     assert curved.converged and curved.deviance < straight.deviance
+
+
+@pytest.mark.parametrize(("function", "terms"), [(glm, "x"), (gam, "s(x, k=5, sp=1)")])
+def test_a_separated_baseline_does_not_disturb_the_rows_at_the_edge(function, terms):
+    data = risks(1, 300) | {"g": np.resize(list("abc"), 300)}
+    others = data["g"] != "a"
+    data["y"] = data["y"] * others
+    with pytest.warns(GamstatsWarning, match="separation by g"):
+        fit = function(f"y ~ {terms} + g", data, binomial("log"))
+    with pytest.warns(GamstatsWarning, match="edge of the family's range"):
+        without = fit.update(weights=1.0 * others)
+    assert_allclose(fit.mu[others], without.mu[others], atol=1e-3)
+    assert np.abs(fit.coefficients).max() < 50

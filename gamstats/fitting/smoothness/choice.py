@@ -191,14 +191,14 @@ class Chooser:
         quadratic = rough.mode.quadratic
         mode = modes.find(family, quadratic, None)
         if mode is None:  # Separated data may have sent some weights to zero.
-            diagonal = quadratic.diagonal + self._ridge(modes)
+            diagonal = quadratic.diagonal + self._ridge()
             mode = modes.find(family, replace(quadratic, diagonal=diagonal), None)
         if mode is None:
             raise GamstatsError(
                 "The weights of some rows vanish, so the coefficients have no covariance. "
                 "Simplify the model, or use another link."
             )
-        return replace(rough, mode=mode, separation=self._separation(mode))
+        return replace(rough, mode=mode, separation=self._separation(mode) or rough.separation)
 
     def _by_nested_fits(self, start: Linearization, rho: FloatArray) -> Choice:
         modes = replace(self._row_modes(start), avoid_edge=True)
@@ -223,7 +223,7 @@ class Chooser:
         point = search.first_defined(rho)
         separation = point and self._separation(point.state[0])
         if point is None or separation:  # Separation can also leave the criterion undefined.
-            search = replace(search, ridge=self._ridge(modes))
+            search = replace(search, ridge=self._ridge())
             point = search.first(rho)
             separation = separation or self._separation(point.state[0])
             if separation is None:
@@ -231,8 +231,9 @@ class Chooser:
         minimum = search.minimize(point, self.tolerance)
         return Choice(search, minimum, minimum.point.state[0], separation)
 
-    def _ridge(self, modes: RowModes) -> FloatArray:
-        return _RIDGE * modes.start.gram.diagonal() * ~self.penalties.penalized
+    def _ridge(self) -> FloatArray:
+        """From the weights at the family's start, which have neither vanished nor blown up."""
+        return _RIDGE * self.problem.linearize(None).gram.diagonal() * ~self.penalties.penalized
 
     def _separation(self, mode: Mode) -> Separation | None:
         assert mode.solution is not None
