@@ -107,7 +107,7 @@ def _from_matrix(value: Any, names: tuple[str, ...], name: str) -> Numeric:
         if isinstance(value, pd.DataFrame):
             value = value.to_numpy(dtype=np.float64, na_value=np.nan)
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.float64).filled(np.nan)
+            value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
         values = np.array(value, dtype=np.float64, order="F")
     except (TypeError, ValueError):
         raise GamstatsError(f"{name} has several columns, so all must be real numbers.") from None

@@ -15,8 +15,8 @@ from gamstats.design.frame import OFFSET, WEIGHTS, ModelFrame
 from gamstats.design.framing import checked_weights, make_frame
 from gamstats.design.learning import Learner
 from gamstats.design.recipe import Recipe, parametric_blocks, summed_offset
-from gamstats.design.rows import per_row, read_expression, read_subset
-from gamstats.design.screening import screen_terms
+from gamstats.design.rows import per_row, read_expression
+from gamstats.design.screening import screened_subset
 from gamstats.design.smooth import SmoothSettings
 from gamstats.design.specials import KINDS, SpecialSpec, build_specials, kind_number, split_terms
 from gamstats.design.table import Table, as_table
@@ -86,8 +86,7 @@ def build_model(
     if "." in parsed.names:
         parsed = parsed.with_columns(learner.table.names, TERM_PENALTIES)
     plan = Plan.of(parsed.terms, learner, smoothing, extra)
-    picked = None if subset is None else read_subset(subset, learner)
-    screen_terms(plan.least_terms, plan.expressions, learner, picked)
+    picked = screened_subset(plan.least_terms, plan.expressions, learner, subset)
     arguments = _read_arguments(weights, offset, learner, plan.expressions)
     own = {label: node for label, node in plan.expressions.items() if label != OFFSET}
     frame = make_frame(learner, own, arguments, plan.unused, picked, na_action)

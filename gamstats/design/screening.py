@@ -6,7 +6,9 @@ Sorting a million levels or computing hundreds of columns takes seconds, which a
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +16,13 @@ import pandas as pd
 from gamstats.arrays import IntArray
 from gamstats.design.functions import FUNCTIONS
 from gamstats.design.learning import Learner
+from gamstats.design.rows import read_subset
 from gamstats.design.table import Table
 from gamstats.design.term_columns import MOST_SPARSE_CELLS, check_cells
 from gamstats.design.text_numbers import looks_like_a_quantity
 from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError, collected_warnings
+from gamstats.formula.parser import parse
 from gamstats.formula.syntax import Call, Name, Node, is_call, names_in, walk
 from gamstats.formula.terms import Term
 from gamstats.matrix.limits import check_fits
@@ -27,24 +31,38 @@ _FIRST_ROWS = 40_000
 _TRIAL_ROWS = 1_000
 _FEW_PRODUCTS = 100
 _FACTOR_MAKERS = ("factor", "as.factor", "ordered", "as.ordered", "C")
+_CONDITIONS = ("==", "!=", "<", ">", "<=", ">=", "%in%", "&", "|", "!", "(", "-", "c", "is.na")
 _CROSSERS = ("interaction", "paste", "paste0")
 
 
-def screen_terms(
-    terms: Iterable[Term],
-    expressions: Mapping[str, Node],
-    learner: Learner,
-    subset: Factor | IntArray | None,
-) -> None:
-    """The first complete rows of `subset` give a lower bound on each term's number of columns."""
+def screened_subset(
+    terms: Sequence[Term], expressions: Mapping[str, Node], learner: Learner, subset: Any
+) -> Factor | IntArray | None:
+    """Read `subset`, and refuse any term that its first complete rows show to be too large."""
     table = learner.table
     if table.n_rows <= _FIRST_ROWS:
-        return
+        return None if subset is None else read_subset(subset, learner)
     widths = {label: _trial_width(node, learner) for label, node in expressions.items()}
     total = sum(width for width in widths.values() if width > 1)
     what = f"The formula's bases have {total:,} columns of {table.n_rows:,} rows"
     check_fits(total * table.n_rows // 2, what, "Use fewer, or smaller ones.")
-    chosen = np.flatnonzero(subset.codes == 1) if isinstance(subset, Factor) else subset
+    if (early := _early_rows(subset, learner)) is not None:
+        _screen(terms, expressions, table, early, dict.fromkeys(widths, 1), table.n_rows)
+    picked = None if subset is None else read_subset(subset, learner)
+    chosen = np.flatnonzero(picked.codes == 1) if isinstance(picked, Factor) else picked
+    _screen(terms, expressions, table, chosen, widths)
+    return picked
+
+
+def _screen(
+    terms: Sequence[Term],
+    expressions: Mapping[str, Node],
+    table: Table,
+    chosen: IntArray | None,
+    widths: Mapping[str, int],
+    most_rows: int | None = None,
+) -> None:
+    """`most_rows` bounds the model's rows, if `chosen` are only the first of them."""
     first = slice(_FIRST_ROWS) if chosen is None else chosen[:_FIRST_ROWS]
     for term in terms:
         groups = [_grouping(expressions[label], table) for label in term.variables]
@@ -52,7 +70,21 @@ def screen_terms(
         if n_dense > _FEW_PRODUCTS or _count_cells(groups, table, first) > MOST_SPARSE_CELLS:
             rows = _complete_rows(expressions.values(), table, chosen)
             n_cells = _count_cells(groups, table, rows[:_FIRST_ROWS]) * n_dense
-            check_cells(term.label, len(groups), n_cells, n_dense, len(rows), "at least")
+            n_rows = most_rows or len(rows)
+            check_cells(term.label, len(groups), n_cells, n_dense, n_rows, "at least")
+
+
+def _early_rows(subset: Any, learner: Learner) -> IntArray | None:
+    """The first rows that a plain condition on a factor picks. On all, it would sort the levels."""
+    table = learner.table
+    with suppress(GamstatsError), collected_warnings():
+        parts = list(walk(parse(subset))) if isinstance(subset, str) else []
+        plain = all(is_call(part, *_CONDITIONS) for part in parts if isinstance(part, Call))
+        if plain and any(isinstance(part, Name) and _grouping(part, table) for part in parts):
+            trial = Learner(Table(table.frame.iloc[:_FIRST_ROWS]), learner.env)
+            picked = read_subset(subset, trial)
+            return np.flatnonzero(picked.codes == 1) if isinstance(picked, Factor) else None
+    return None
 
 
 def _trial_width(node: Node, learner: Learner) -> int:

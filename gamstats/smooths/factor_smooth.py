@@ -46,7 +46,7 @@ class FactorSmooth(Basis):
         curve, block = _learn_curve(request, position)
         request.require_room(block.n_columns * len(levels), "Lower k, or use fewer levels.")
         columns = block.to_array()
-        transform, strength = _diagonalise(columns, curve.penalties[0])
+        transform, strength = _diagonalise(request, columns, curve.penalties[0])
         rank, k = curve.penalties[0].rank, len(transform)
         diagonals = [strength * (np.arange(k) < rank), *np.eye(k)[rank:]]
         penalties = tuple(
@@ -82,7 +82,9 @@ def _learn_curve(request: BasisRequest, factor_position: int) -> tuple[Basis, Bl
     return curve, block
 
 
-def _diagonalise(columns: FloatArray, penalty: SmoothPenalty) -> tuple[FloatArray, float]:
+def _diagonalise(
+    request: BasisRequest, columns: FloatArray, penalty: SmoothPenalty
+) -> tuple[FloatArray, float]:
     """The transform, and the multiple of the identity that it makes the penalty.
 
     The penalised columns together, and the free ones each, get a mean square of one.
@@ -91,6 +93,8 @@ def _diagonalise(columns: FloatArray, penalty: SmoothPenalty) -> tuple[FloatArra
     # The ridge serves where some B-spline has no data.
     gram += np.eye(len(gram)) * (1e-13 * np.trace(gram))
     roughness, transform = natural_parameters(gram, penalty.to_array())
+    if roughness[rank - 1] <= 0:
+        raise request.refusal("the basis is lost to rounding. Rescale its covariates, or lower k.")
     strength = float(1 / np.mean(1 / roughness[:rank]))
     transform[:, :rank] *= np.sqrt(strength / roughness[:rank])
     transform[:, rank:] = transform[:, rank:] @ _rotation(columns, transform[:, rank:])

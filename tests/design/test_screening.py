@@ -46,6 +46,11 @@ def test_identifiers_inside_calls_are_refused_from_the_first_rows(term):
         build_model(f"~ {term}", DATA, smoothing=SmoothSettings())
 
 
+def test_a_subset_by_identifier_is_tried_on_the_first_rows():
+    with pytest.raises(GamstatsError, match="at least 1,599,920,001 columns"):  # 39,999 squared.
+        build_model("~ a:code", DATA, subset="a != 'u1'")
+
+
 def test_bases_that_fit_one_at_a_time_are_refused_together():
     with pytest.raises(GamstatsError, match="bases have 600 columns"):
         build_model("~ bs(x, 200) + bs(i, 200) + ns(x, 200)", DATA)
@@ -56,6 +61,7 @@ def test_bases_that_fit_one_at_a_time_are_refused_together():
     [
         ("~ 0 + interaction(few, few):x", None, 300),
         ("~ 0 + c", "i < 20", 20),
+        ("~ 0 + a", "a %in% c('u1', 'u49999')", 2),
         ("~ 0 + c:rare", None, 50),
         ("~ 0 + poly(x, 20):poly(i, 20):rare", None, 400),
     ],
