@@ -15,7 +15,6 @@ from gamstats.inference.refits import refitted
 
 #: The most rows that a table of frequencies is spelt out to.
 MOST_CASES = 1_000_000
-_ROWS_TRIED = 100
 
 
 def is_binary(fit: Fit) -> bool:
@@ -31,15 +30,20 @@ def is_binary(fit: Fit) -> bool:
 
 
 def is_discrete(fit: Fit) -> bool:
-    """Whether the dispersion is known, and the family gives the responses chances of their own."""
+    """Whether the dispersion is known, and the family gives whole numbers chances of their own."""
     if fit.scale_estimated:
         return False
-    rows = np.flatnonzero(fit.response.weights)[:_ROWS_TRIED]
+    if fit.response.trials is not None:
+        return True
+    row = fit.response.weights.argmax(keepdims=True)
+    # Beside the mean, where no chance is lost to rounding.
+    likely = Response(np.rint(fit.mu[row]), np.ones(1), None, fit.response.levels)
     try:
-        below, through = fit.family.cdf(fit.response.take(rows), fit.eta[rows], fit.dispersion)
+        with np.errstate(all="ignore"):
+            below, through = fit.family.cdf(likely, fit.eta[row], fit.dispersion)
     except GamstatsError:
         return False
-    return bool((below < through).any())
+    return bool(below[0] < through[0])
 
 
 def case_counts(fit: Fit) -> IntArray | None:

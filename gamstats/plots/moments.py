@@ -17,6 +17,7 @@ from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.design.variables import Factor
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
+from gamstats.inference.cases import case_counts, is_binary
 from gamstats.inference.simulation import known_dispersion
 from gamstats.plots.arguments import require_fit
 
@@ -35,6 +36,7 @@ class Moments:
     additive : whether y is the mean plus an error that does not depend on it.
     chances : for a count k and some rows' positions, their chances of a count below k and of one
         up to k. Only rootograms need it.
+    cases : how many cases each row stands for, in a table of frequencies. `variance` is of one.
     """
 
     model: str
@@ -50,6 +52,7 @@ class Moments:
     mean_at: Callable[[FloatArray], FloatArray] | None = None
     additive: bool = False
     chances: Callable[[float, IntArray], tuple[FloatArray, FloatArray]] | None = None
+    cases: IntArray | None = None
 
     @property
     def counted(self) -> str:
@@ -72,6 +75,9 @@ def moments_of(model: Any, plot: str) -> Moments:
 def fit_moments(fit: Fit) -> Moments:
     kept = weighted_rows(fit)
     response, eta = fit.response.take(kept), fit.eta[kept]
+    # Weights on a binary response are its trials already.
+    cases = None if (counts := case_counts(fit)) is None or is_binary(fit) else counts[kept]
+    precisions = response.weights if cases is None else response.weights / cases
     return Moments(
         model=str(fit.recipe.formula),
         response=response_name(fit),
@@ -80,12 +86,13 @@ def fit_moments(fit: Fit) -> Moments:
         esp=eta,
         y=response.y,
         mean=fit.family.mean(eta),
-        variance=fit.dispersion * fit.family.variances(response, eta) / response.weights,
+        variance=fit.dispersion * fit.family.variances(response, eta) / precisions,
         weights=response.weights,
         trials=response.trials,
         mean_at=fit.family.mean,
         additive=fit.family.least_squares,
         chances=partial(_chances, fit, response, eta),
+        cases=cases,
     )
 
 

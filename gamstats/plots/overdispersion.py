@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.plots.canvas.figure import draw_panel
 from gamstats.plots.canvas.style import DATA, MODEL, THIRD
@@ -59,8 +60,8 @@ def _panel(moments: Moments) -> Panel:
         Guide.straight("identity", span, 0, 1, color=MODEL, dashes="-", legend="Identity"),
         Guide.straight("slope 4", span, 0, 4, color=THIRD, dashes=":", legend="Slope 4"),
     ]
-    facts = {"share_above": float(np.mean(squares > 4 * variance))}
-    if line := _least_squares(variance, squares):
+    facts = {"share_above": float(np.average(squares > 4 * variance, weights=moments.cases))}
+    if line := _least_squares(variance, squares, moments.cases):
         facts |= {"intercept": line[0], "slope": line[1]}
         layers.append(
             Guide.straight("least squares", variance, *line, color=DATA, legend="Least squares")
@@ -71,17 +72,21 @@ def _panel(moments: Moments) -> Panel:
     return Panel(tuple(layers), x, y, "OD plot", note=_note(moments, facts), facts=facts)
 
 
-def _least_squares(x: FloatArray, y: FloatArray) -> tuple[float, float] | None:
+def _least_squares(
+    x: FloatArray, y: FloatArray, cases: IntArray | None
+) -> tuple[float, float] | None:
     """The intercept and slope, or None if x does not vary."""
     if np.ptp(x) <= 1e-10 * np.abs(x).max():
         return None
-    centred = x - x.mean()
-    slope = float(centred @ y / (centred @ centred))
-    return float(y.mean() - slope * x.mean()), slope
+    mean = partial(np.average, weights=cases)
+    centred = x - mean(x)
+    slope = float(mean(centred * y) / mean(centred**2))
+    return float(mean(y) - slope * mean(x)), slope
 
 
 def _note(moments: Moments, facts: dict[str, float]) -> str:
-    share = f"{facts['share_above']:.1%} of points lie above the slope-4 line"
+    unit = "points" if moments.cases is None else "cases"
+    share = f"{facts['share_above']:.1%} of {unit} lie above the slope-4 line"
     if moments.trials is not None and ((moments.y == 0) | (moments.y == 1)).all():
         return f"{share}, but binary data make this plot uninformative: use the response plot"
     return f"{share}; about 5% should"

@@ -62,6 +62,12 @@ def test_od_plot_states_the_share_and_counts_the_dispersion(counts):
         assert od_plot(fit).texts[0].get_text().startswith(f"{share:.1%} of")
 
 
+def test_od_plot_of_a_table_of_frequencies_is_that_of_its_cases(cars):
+    table = glm("hp ~ wt", cars, "poisson", weights="gear")
+    cases = glm("hp ~ wt", cars.loc[cars.index.repeat(cars.gear)], "poisson")
+    assert plot_data(od_plot(table)).attrs == pytest.approx(plot_data(od_plot(cases)).attrs)
+
+
 def test_od_plot_of_binary_data_says_that_it_is_uninformative(cars):
     assert "uninformative" in od_plot(glm("am ~ wt", cars, "binomial")).texts[0].get_text()
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import gamstats as gs
+from gamstats.inference.diagnostics.checkup import subject
 
 pytestmark = pytest.mark.filterwarnings("ignore::gamstats.GamstatsWarning")
 
@@ -141,6 +142,12 @@ def test_a_table_of_frequencies_is_diagnosed_as_its_cases(fitter, formula, famil
     assert ours.passed == expected.passed
     assert "250 cases" in str(ours)
     assert not any("quasi" in call for finding in ours for call in finding.calls)
+
+
+def test_a_census_is_diagnosed_by_a_sample_of_its_cases(monkeypatch):
+    monkeypatch.setattr(subject, "MOST_CASES", 2000)
+    table = {"x": np.repeat(range(4), 2), "y": [0, 1] * 4, "n": [9, 1, 8, 2, 5, 5, 8, 2]}
+    assert checks(gs.glm("y ~ x", table, "binomial", weights="n * 1e7")) == ["non-linearity"]
 
 
 def test_a_wild_row_of_a_table_is_named_once():
