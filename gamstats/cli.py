@@ -208,7 +208,9 @@ def _predict(options: argparse.Namespace) -> None:
     fit, data = gamstats.load(options.fit), _read(options)
     asked = {"type": options.type, "se_fit": options.se_fit}
     if options.type in ("coefficients", "nonzero"):
-        raise GamstatsError(f"--type {options.type} gives nothing for each row. Use link or response.")
+        raise GamstatsError(
+            f"--type {options.type} gives nothing for each row. Use link or response."
+        )
     result = gamstats.predict(fit, data, **{name: value for name, value in asked.items() if value})
     table = _as_columns(result)
     has_row_names = not data.index.equals(pd.RangeIndex(len(data)))

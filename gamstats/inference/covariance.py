@@ -3,21 +3,46 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gamstats.arrays import FloatArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError, listed, warn
 from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.fit import Fit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
 
 
-def chosen_covariance(fit: Fit, vcov: Any = None) -> FloatArray:
+def coefficient_names(fit: Fit | LikelihoodFit) -> Sequence[str]:
+    """One for each number in the estimate."""
+    return fit.names if isinstance(fit, LikelihoodFit) else fit.recipe.column_names
+
+
+def shown_columns(fit: Fit | LikelihoodFit) -> IntArray:
+    """Those of the estimate that `coef` gives."""
+    return fit.shown if isinstance(fit, LikelihoodFit) else np.arange(len(fit.estimate.beta))
+
+
+def covaried_columns(fit: Fit | LikelihoodFit) -> IntArray:
+    """Those of the estimate that `vcov` covers."""
+    return fit.covaried if isinstance(fit, LikelihoodFit) else shown_columns(fit)
+
+
+def refuse_aliased(fit: Fit | LikelihoodFit, consequence: str) -> None:
+    names, shown = coefficient_names(fit), shown_columns(fit)
+    if len(aliased := shown[np.isnan(fit.estimate.coefficients[shown])]):
+        raise GamstatsError(
+            f"The coefficients {listed(names[j] for j in aliased)} are aliased, {consequence}"
+        )
+
+
+def chosen_covariance(fit: Fit | LikelihoodFit, vcov: Any = None) -> FloatArray:
     """A (p, p) matrix with zeros for aliased columns, from None, a matrix or a function."""
-    if fit.selection is not None:
+    if isinstance(fit, Fit) and fit.selection is not None:
         raise GamstatsError(
             f"There are no tests or intervals for this fit's coefficients: {fit.selection}. "
             "Select on some rows, and fit the chosen terms without a penalty to the others."
@@ -25,15 +50,17 @@ def chosen_covariance(fit: Fit, vcov: Any = None) -> FloatArray:
     if vcov is None:
         return fit.covariance
     given = vcov(fit) if callable(vcov) else vcov
-    names, kept = fit.recipe.column_names, fit.estimate.kept
+    names, covaried = coefficient_names(fit), covaried_columns(fit)
+    estimated = np.isin(covaried, fit.estimate.kept)
+    kept = covaried[estimated]
     if isinstance(given, pd.DataFrame) and not isinstance(given.index, pd.RangeIndex):
         given = _by_name(given, [names[j] for j in kept])
     try:
         matrix = np.array(given, dtype=np.float64)
     except (TypeError, ValueError):
         matrix = np.empty(0)
-    if matrix.shape == (len(names), len(names)):
-        matrix = matrix[np.ix_(kept, kept)]
+    if matrix.shape == (len(covaried), len(covaried)):
+        matrix = matrix[np.ix_(estimated, estimated)]
     if matrix.shape != (len(kept), len(kept)):
         raise GamstatsError(
             f"vcov must be a {len(kept)} by {len(kept)} matrix, such as vcovHC(fit), or a "

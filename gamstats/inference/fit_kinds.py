@@ -12,7 +12,7 @@ def not_defined(given: object, function: str) -> GamstatsError:
     if isinstance(given, LikelihoodFit):
         remedy = (
             "It needs one linear predictor with a family, as lm, glm and gam have. This fit's "
-            "terms are tested by summary, anova and drop1, and such fits are compared by AIC."
+            "terms are tested by summary, anova, Anova and drop1, and fits are compared by AIC."
         )
     elif isinstance(getattr(given, "__dict__", {}).get("fit"), Fit):
         remedy = "Give it the fit that this result holds, as in result.fit."
@@ -27,6 +27,21 @@ def any_fit(fit: object, function: str) -> Fit:
     """A fit of one linear predictor with a family."""
     if not isinstance(fit, Fit):
         raise not_defined(fit, function)
+    return fit
+
+
+def wald_fit(fit: object, function: str) -> Fit | LikelihoodFit:
+    """A fit with one vector of coefficients, and their covariance."""
+    return fit if isinstance(fit, LikelihoodFit) else any_fit(fit, function)
+
+
+def without_smooths(fit: LikelihoodFit, function: str) -> LikelihoodFit:
+    """A survival or two-part fit whose submodels are found by leaving out columns."""
+    if fit.has_smooths:
+        raise GamstatsError(
+            f"{function} cannot refit smooth terms. anova(fit) tests each term given the rest, "
+            "and AIC compares fits."
+        )
     return fit
 
 

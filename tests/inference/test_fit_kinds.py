@@ -3,7 +3,7 @@ import pytest
 import gamstats as gs
 
 
-@pytest.mark.parametrize("function", [gs.hatvalues, gs.vcovHC, gs.Anova, gs.qq_plot])
+@pytest.mark.parametrize("function", [gs.hatvalues, gs.vcovHC, gs.vif, gs.qq_plot])
 def test_what_is_not_a_fit_is_refused_with_a_remedy_for_its_kind(function):
     cars = gs.dataset("mtcars")
     remedies = [

@@ -127,7 +127,9 @@ def test_without_data_nothing_has_a_value_for_each_row(name, tmp_path):
 
 def test_without_data_a_dask_fit_keeps_the_range_of_its_smooths(tmp_path):
     fit_sample("dask-bam").save(tmp_path / "fit", data=False)
-    curves = map(smooth_estimates, (load_sample("dask-bam", tmp_path / "fit"), fit_sample("dask-bam")))
+    curves = map(
+        smooth_estimates, (load_sample("dask-bam", tmp_path / "fit"), fit_sample("dask-bam"))
+    )
     pd.testing.assert_frame_equal(*curves)
 
 

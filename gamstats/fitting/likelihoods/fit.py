@@ -13,12 +13,11 @@ import numpy as np
 from gamstats.arrays import FloatArray, IntArray, spans_of
 from gamstats.design.model import ModelData
 from gamstats.design.recipe import Recipe
-from gamstats.design.term_columns import TermColumns
 from gamstats.errors import GamstatsError, listed
 from gamstats.families.gaussian import gaussian
 from gamstats.families.response import Response
 from gamstats.fitting.additive import AdditiveFit
-from gamstats.fitting.estimate import Settings
+from gamstats.fitting.estimate import Settings, spread
 from gamstats.fitting.fit import Call
 from gamstats.fitting.likelihoods.estimate import LikelihoodEstimate, PartEstimate, maximize
 from gamstats.fitting.likelihoods.likelihood import Likelihood
@@ -95,18 +94,33 @@ class LikelihoodFit(ABC):
         """The coefficients of each term."""
         return columns_by_term(self.recipe)
 
+    @property
+    def term_variables(self) -> dict[str, set[str]]:
+        """What each parametric term is a product of. A term contains those that have a subset."""
+        terms = [term for term in self.recipe.terms if term.label in self.term_columns]
+        return {term.label: set(term.variables) for term in terms}
+
     def without(self, labels: Sequence[str]) -> LikelihoodEstimate:
         """The estimate with some terms left out, on the same rows. No smooth may remain."""
         kept = np.ones(len(self.names), dtype=np.bool_)
         for label in labels:
             kept[self.term_columns[label]] = False
-        start = np.where(kept, self.start(), 0.0)
-        return maximize(self.likelihood, start, self.settings, columns=np.flatnonzero(kept))
+        return self.restricted(np.flatnonzero(kept))
+
+    def restricted(self, columns: IntArray) -> LikelihoodEstimate:
+        """The estimate with all other coefficients held at zero."""
+        start = spread(self.start()[columns], columns, len(self.names))
+        return maximize(self.likelihood, start, self.settings, columns=columns)
 
     def droppable(self) -> list[str]:
         """The terms that no other term contains."""
-        labels = [t.label for t in outermost(self.recipe)]
-        return [label for label in labels if label in self.term_columns]
+        terms = self.term_variables
+        return [label for label, own in terms.items() if not any(own < t for t in terms.values())]
+
+    @property
+    def ratio_obstacle(self) -> str | None:
+        """Why likelihood ratios do not have their usual distribution, if they do not."""
+        return None
 
     def mismatch(self, other: Self) -> str | None:
         """Why another fit of this kind, to the same rows, has a likelihood of other things."""
@@ -169,11 +183,6 @@ def columns_by_term(recipe: Recipe) -> dict[str, IntArray]:
     spans = {term.label: term.columns for term in recipe.terms}
     spans |= {term.label: term.columns for term in recipe.specials}
     return {label: np.arange(span.start, span.stop) for label, span in spans.items()}
-
-
-def outermost(recipe: Recipe) -> list[TermColumns]:
-    terms = recipe.terms
-    return [t for t in terms if not any(set(t.variables) < set(u.variables) for u in terms)]
 
 
 def n_parametric(model: ModelData) -> int:

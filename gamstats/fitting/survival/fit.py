@@ -52,6 +52,15 @@ class SurvivalFit(LikelihoodFit):
         return None
 
     @property
+    def ratio_obstacle(self) -> str | None:
+        if self.robust is None:
+            return None
+        return (
+            "Likelihood-ratio tests assume independent rows with exact weights, but this fit has "
+            "robust standard errors. Use the Wald tests of Anova or summary, or robust=False."
+        )
+
+    @property
     def _runaway_cause(self) -> str:
         return "as when a group has no events, or a covariate orders the times perfectly."
 

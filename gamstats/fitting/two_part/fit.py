@@ -12,7 +12,7 @@ import numpy as np
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.families.links import Link
 from gamstats.families.response import Response
-from gamstats.fitting.likelihoods.fit import LikelihoodFit, columns_by_term, outermost
+from gamstats.fitting.likelihoods.fit import LikelihoodFit, columns_by_term
 from gamstats.fitting.two_part.counts import THETAS, Counts
 from gamstats.fitting.two_part.likelihood import TwoPartLikelihood
 
@@ -103,9 +103,13 @@ class TwoPartFit(LikelihoodFit):
             for label, columns in columns_by_term(model.recipe).items()
         }
 
-    def droppable(self) -> list[str]:
-        pairs = zip(PREFIXES, self.models, strict=True)
-        return [prefix + term.label for prefix, model in pairs for term in outermost(model.recipe)]
+    @property
+    def term_variables(self) -> dict[str, set[str]]:
+        return {
+            prefix + term.label: {prefix + variable for variable in term.variables}
+            for prefix, model in zip(PREFIXES, self.models, strict=True)
+            for term in model.recipe.terms
+        }
 
     @property
     def counts(self) -> Counts:

@@ -12,6 +12,8 @@ import pandas as pd
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.errors import GamstatsError, listed
 from gamstats.fitting.fit import Fit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
+from gamstats.inference.covariance import coefficient_names, refuse_aliased, shown_columns
 from gamstats.inference.hypotheses.equations import read_equation, write_combination
 from gamstats.inference.intervals.coefficients import picked_columns
 from gamstats.tables.numbers import format_number
@@ -26,9 +28,13 @@ class Combinations:
     labels: Sequence[str]
 
     @classmethod
-    def read(cls, fit: Fit, given: Any, rhs: Any = None) -> Combinations:
+    def read(cls, fit: Fit | LikelihoodFit, given: Any, rhs: Any = None) -> Combinations:
         """From equations, a matrix, or weights by name (a dict, a Series or a frame's columns)."""
-        return cls.among(fit.recipe.column_names, given, rhs)
+        names, shown = coefficient_names(fit), shown_columns(fit)
+        rows = cls.among([names[j] for j in shown], given, rhs)
+        matrix = np.zeros((len(rows.matrix), len(names)))
+        matrix[:, shown] = rows.matrix
+        return cls(matrix, rows.rhs, rows.labels)
 
     @classmethod
     def among(cls, names: Sequence[str], given: Any, rhs: Any = None) -> Combinations:
@@ -61,9 +67,11 @@ class Combinations:
         ]
         return Combinations(self.matrix, self.rhs, labels)
 
-    def estimates(self, fit: Fit) -> FloatArray:
+    def estimates(self, fit: Fit | LikelihoodFit) -> FloatArray:
         """Cβ − d, provided that the data determine it."""
-        if (lost := self._undetermined(fit)).any():
+        if isinstance(fit, LikelihoodFit):
+            refuse_aliased(fit, "so a hypothesis may depend on which were dropped. Drop them.")
+        elif (lost := self._undetermined(fit)).any():
             raise GamstatsError(
                 f"{listed(np.array(self.labels)[lost])} cannot be estimated, because the model "
                 "has aliased coefficients. Drop the redundant terms, or merge the empty cells."

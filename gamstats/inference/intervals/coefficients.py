@@ -12,6 +12,7 @@ import pandas as pd
 
 from gamstats.errors import GamstatsError, listed, one_of, suggestion, warn
 from gamstats.fitting.fit import Fit, LinearFit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.fitting.remarks import remarks
 from gamstats.inference.covariance import chosen_covariance
 from gamstats.inference.intervals.multiples import Simultaneity
@@ -46,9 +47,10 @@ def limit_labels(level: float) -> list[str]:
     return format_percents([(1 - level) / 2, (1 + level) / 2])
 
 
-def warn_of_remarks(fit: Fit) -> None:
+def warn_of_remarks(fit: Fit | LikelihoodFit) -> None:
     """Repeat what makes a fit's Wald tests and intervals untrustworthy."""
-    for remark in remarks(fit.estimate, fit.recipe):
+    said = fit.remarks() if isinstance(fit, LikelihoodFit) else remarks(fit.estimate, fit.recipe)
+    for remark in said:
         warn(remark)
 
 

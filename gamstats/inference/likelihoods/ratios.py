@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from gamstats.inference.anova.comparability import difference_in_data
 from gamstats.inference.distributions import chisq_p
 from gamstats.inference.likelihoods.text import term_tests
 from gamstats.inference.prediction.terms import named_terms
+from gamstats.inference.reading.heading import formula_text
 from gamstats.tables.report import AnovaReport
 
 
@@ -99,14 +100,26 @@ def wald_terms(fit: LikelihoodFit, prefixes: Sequence[str] = ("",)) -> AnovaRepo
 
 def deletions(fit: LikelihoodFit, scope: Any, test: str | None, k: float) -> AnovaReport:
     """R's `drop1`."""
-    if fit.has_smooths:
-        raise GamstatsError("drop1 cannot refit smooth terms. anova(fit) tests each term instead.")
     labels = fit.droppable() if scope is None else named_terms("scope", scope, fit.term_columns)
-    estimates = [fit.estimate, *(fit.without([label]) for label in labels)]
+    return single_terms(fit, {label: fit.without([label]) for label in labels}, test, k, adds=False)
+
+
+def single_terms(
+    fit: LikelihoodFit,
+    neighbours: Mapping[str, LikelihoodEstimate],
+    test: str | None,
+    k: float,
+    adds: bool,
+) -> AnovaReport:
+    """The fit beside estimates that each have one term more, or one fewer."""
+    estimates, sign = [fit.estimate, *neighbours.values()], 1 if adds else -1
     deviance, rank = np.array([(each.deviance, each.rank) for each in estimates]).T
-    df, loss = np.r_[np.nan, rank[0] - rank[1:]], np.r_[np.nan, deviance[1:] - deviance[0]]
+    df = np.r_[np.nan, np.abs(rank[1:] - rank[0])]
     columns = {"Df": df, "AIC": deviance + k * rank}
     if wants_test(test):
-        columns |= {"LRT": loss, "Pr(>Chi)": chisq_p(loss, df)}
-    heading = ("Single term deletions", "\nModel:", "\n".join(fit.written.lines()))
-    return AnovaReport(pd.DataFrame(columns, ["<none>", *labels]), heading)
+        ratios = np.r_[np.nan, sign * (deviance[0] - deviance[1:])]
+        columns |= {"LRT": ratios, "Pr(>Chi)": chisq_p(ratios, df)}
+        if fit.ratio_obstacle:
+            warn(fit.ratio_obstacle)
+    heading = (f"Single term {'additions' if adds else 'deletions'}", "\nModel:", formula_text(fit))
+    return AnovaReport(pd.DataFrame(columns, ["<none>", *neighbours]), heading)

@@ -7,6 +7,7 @@ from numbers import Number
 
 from gamstats.families.family import Family
 from gamstats.fitting.fit import Call, Fit
+from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.fitting.remarks import remarks
 from gamstats.formula.formula import Formula
 from gamstats.tables.table import CONSOLE_WIDTH, Folded
@@ -28,9 +29,10 @@ def written_call(call: Call, formula: Formula, prefix: str = "") -> str:
     return Folded.of(whole.replace("\0", " "), lines)
 
 
-def formula_text(fit: Fit) -> str:
+def formula_text(fit: Fit | LikelihoodFit) -> str:
     """The formula, on several lines where R would break it."""
-    return "\n".join(fit.recipe.formula.lines())
+    formula = fit.written if isinstance(fit, LikelihoodFit) else fit.recipe.formula
+    return "\n".join(formula.lines())
 
 
 def missing_text(count: int) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,7 +43,8 @@ def deletions_table(fit: Fit, scope: Any, test: str | None, k: float, scale: flo
 
 
 def additions_table(fit: Fit, scope: Any, test: str | None, k: float, scale: float) -> AnovaReport:
-    test, labels = read_test(test), _terms_to_add(fit.recipe.formula, scope)
+    test, labels = read_test(test), terms_to_add(fit.recipe.formula, scope)
+    require_additions(labels)
     fit, wide = widened(fit, labels)
     criterion, comparer = Criterion(fit, k, scale), Comparer.of(fit, test, wide.design)
     own = _spans(wide.recipe, fit.recipe.formula.terms.labels).values()
@@ -66,7 +67,7 @@ def criterion_columns(
     return {"Df": df, "Deviance": deviances} | shown
 
 
-def _terms_to_add(formula: Formula, scope: Any) -> Sequence[str]:
+def terms_to_add(formula: Formula, scope: Any) -> Sequence[str]:
     """A formula is an upper limit; terms without a ``~`` are taken as they are."""
     if isinstance(scope, Formula) or (isinstance(scope, str) and "~" in scope):
         labels = add_scope(formula, scope_formula(formula, scope))
@@ -74,9 +75,12 @@ def _terms_to_add(formula: Formula, scope: Any) -> Sequence[str]:
         present = {frozenset(term.variables) for term in formula.terms.terms}
         given = scope_formula(formula, scope or []).terms.terms
         labels = tuple(term.label for term in given if frozenset(term.variables) not in present)
+    return labels
+
+
+def require_additions(labels: Collection[str]) -> None:
     if not labels:
         raise GamstatsError("scope has no term to add. Give one like '~ . + x' or '~ .^2'.")
-    return labels
 
 
 def _spans(recipe: Recipe, labels: Sequence[str]) -> dict[str, slice]:

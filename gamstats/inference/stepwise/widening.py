@@ -19,6 +19,13 @@ def with_terms(formula: Formula, labels: Sequence[str]) -> Formula:
     return formula.update(" + ".join([". ~ .", *labels]))
 
 
+def warn_of_lost_rows(left: int, before: int) -> None:
+    warn(
+        f"The terms to add have missing values, so all the models use {left} of the fit's "
+        f"{before} rows. To choose the rows yourself, drop them from the data."
+    )
+
+
 def widened(fit: Fit, labels: Sequence[str]) -> tuple[Fit, ModelData]:
     """The model with more terms, and the fit on those of its rows where they are not missing."""
     if not labels:
@@ -35,10 +42,7 @@ def widened(fit: Fit, labels: Sequence[str]) -> tuple[Fit, ModelData]:
     model = build_model(formula, frame.snapshot(), env=frame.env, extra=extra, **arguments)
     if model.frame.n_rows == frame.n_rows:
         return fit, model
-    warn(
-        f"The terms to add have missing values, so all the models use {model.frame.n_rows} of "
-        f"the fit's {frame.n_rows} rows. To choose the rows yourself, drop them from the data."
-    )
+    warn_of_lost_rows(model.frame.n_rows, frame.n_rows)
     rows = np.flatnonzero(np.isin(frame.positions, model.frame.positions))
     fewer = replace(fit.model, design=fit.design.take(rows), frame=model.frame, offset=model.offset)
     estimate = fit.refit(rows=rows)

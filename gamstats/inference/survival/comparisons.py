@@ -33,11 +33,9 @@ class _Rungs:
 
     @classmethod
     def of(cls, fits: Sequence[SurvivalFit]) -> _Rungs:
-        if any(getattr(fit, "robust", None) is not None for fit in fits):
-            raise GamstatsError(
-                "Likelihood-ratio tests assume independent rows with exact weights, but this fit "
-                "has robust standard errors. Use the z tests of its summary, or robust=False."
-            )
+        for fit in fits:
+            if isinstance(fit, SurvivalFit) and fit.ratio_obstacle:
+                raise GamstatsError(fit.ratio_obstacle)
         if len(fits) > 1:
             return cls(comparison_of(fits), range(1, len(fits) + 1))
         return cls(sequence_of(fits[0]), ["NULL", *fits[0].term_columns])

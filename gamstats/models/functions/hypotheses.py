@@ -10,7 +10,7 @@ import pandas as pd
 
 from gamstats.arrays import FloatArray
 from gamstats.fitting.fit import Fit
-from gamstats.inference.fit_kinds import any_fit, regular_fit
+from gamstats.inference.fit_kinds import regular_fit, wald_fit
 from gamstats.inference.hypotheses.combinations import Combinations
 from gamstats.inference.hypotheses.sandwich import clustered_covariance, robust_covariance
 from gamstats.inference.hypotheses.wald import coefficient_tests, hypothesis_table
@@ -50,7 +50,7 @@ def linearHypothesis(
     >>> print(round(linearHypothesis(fit, "tensionM = tensionH").loc[2, "Chisq"], 2))
     8.33
     """
-    rows = Combinations.read(any_fit(fit, "linearHypothesis"), hypothesis_matrix, rhs)
+    rows = Combinations.read(wald_fit(fit, "linearHypothesis"), hypothesis_matrix, rhs)
     return hypothesis_table(fit, rows, test, given_covariance(vcov, vcov_, white_adjust))
 
 
@@ -71,7 +71,8 @@ def coeftest(
     vcov, vcov_ : DataFrame or function, optional
         Two names for a covariance to use, such as `vcovHC` or its result.
     df : float, optional
-        For t tests. By default an `lm` uses its residual degrees of freedom; others get z tests.
+        For t tests. By default `lm`, `hurdle` and `zeroinfl` fits use their residual degrees of
+        freedom, and others get z tests.
 
     Examples
     --------
@@ -79,7 +80,7 @@ def coeftest(
     >>> print(round(table.loc["wt", "Std. Error"], 3))
     0.738
     """
-    return coefficient_tests(any_fit(fit, "coeftest"), either(vcov=vcov, vcov_=vcov_), df)
+    return coefficient_tests(wald_fit(fit, "coeftest"), either(vcov=vcov, vcov_=vcov_), df)
 
 
 def vcovHC(fit: Any, type: str = "HC3") -> pd.DataFrame:

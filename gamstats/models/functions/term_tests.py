@@ -11,10 +11,10 @@ from gamstats.fitting.fit import Fit
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
 from gamstats.formula.formula import Formula
 from gamstats.inference.anova.comparability import refuse_incomparable
-from gamstats.inference.anova.partial import partial_table
+from gamstats.inference.anova.partial import likelihood_partial_table, partial_table
 from gamstats.inference.anova.submodels import Submodel
 from gamstats.inference.covariance import checked_dispersion
-from gamstats.inference.fit_kinds import any_fit, unpenalized_fit
+from gamstats.inference.fit_kinds import any_fit, unpenalized_fit, without_smooths
 from gamstats.inference.likelihoods.ratios import deletions
 from gamstats.inference.stepwise.criterion import Criterion
 from gamstats.inference.stepwise.plan import Plan
@@ -23,6 +23,8 @@ from gamstats.inference.stepwise.step import chosen_formula
 from gamstats.models.dispatch import either
 from gamstats.models.functions.hypotheses import given_covariance
 from gamstats.models.members.dual import StepPath
+from gamstats.models.members.likelihood import LikelihoodMethods
+from gamstats.models.refits.additions import additions
 from gamstats.models.survival.methods import SurvivalMethods
 from gamstats.models.survival.step import stepped
 from gamstats.tables.report import AnovaReport
@@ -36,7 +38,7 @@ class ExtractedAIC(NamedTuple):
 def drop1(
     fit: Any, scope: Any = None, *, test: str | None = None, scale: float = 0, k: float = 2
 ) -> AnovaReport:
-    """Drop each term of an `lm` or `glm` in turn.
+    """Drop each term in turn from an `lm`, `glm`, survival or two-part fit.
 
     Parameters
     ----------
@@ -55,16 +57,15 @@ def drop1(
     12.38
     """
     if isinstance(fit, LikelihoodFit):
-        if scale:
-            raise GamstatsError(f"A {fit.call.function} fit has no dispersion for scale= to give.")
-        return deletions(fit, scope, test, k)
+        _refuse_scale(fit, scale)
+        return deletions(without_smooths(fit, "drop1"), scope, test, k)
     return deletions_table(unpenalized_fit(fit, "drop1"), _as_scope(scope), test, k, scale)
 
 
 def add1(
     fit: Any, scope: Any = None, *, test: str | None = None, scale: float = 0, k: float = 2
 ) -> AnovaReport:
-    """Add each of some terms to an `lm` or `glm` in turn.
+    """Add each of some terms in turn to an `lm`, `glm`, survival or two-part fit.
 
     Parameters
     ----------
@@ -79,7 +80,16 @@ def add1(
     >>> print(round(table.loc["hp", "F value"], 2))
     12.38
     """
+    if isinstance(fit, LikelihoodMethods):
+        _refuse_scale(fit, scale)
+        without_smooths(fit, "add1")
+        return additions(fit, _as_scope(scope), test, k)
     return additions_table(unpenalized_fit(fit, "add1"), _as_scope(scope), test, k, scale)
+
+
+def _refuse_scale(fit: LikelihoodFit, scale: float) -> None:
+    if scale:
+        raise GamstatsError(f"A {fit.call.function} fit has no dispersion for scale= to give.")
 
 
 def Anova(
@@ -92,7 +102,7 @@ def Anova(
     vcov_: Any = None,
     white_adjust: bool | str = False,
 ) -> AnovaReport:
-    """Tests of an `lm`'s or `glm`'s terms that do not depend on their order, as in car.
+    """Tests of the terms of a fit without smooths that do not depend on their order, as in car.
 
     Parameters
     ----------
@@ -100,7 +110,8 @@ def Anova(
         Type 2 tests a term given all that do not contain it. Type 3 tests it given all others,
         which beside an interaction makes sense only with ``contrasts="contr.sum"``.
     test_statistic, test : {"LR", "Wald", "F"}, optional
-        Two names for one option. The default is "F" for an `lm` and "LR" for a `glm`.
+        Two names for one option. The default is "F" for an `lm`, and "LR" for a `glm` or survival
+        fit; but "Wald" with strata or robust errors, and for a two-part fit.
     vcov, vcov_ : DataFrame or function, optional
         Two names for a covariance for Wald tests, such as `vcovHC` or its result.
     white_adjust : bool or {"hc3", "hc0", "hc1", "hc2", "hc4"}
@@ -114,6 +125,8 @@ def Anova(
     """
     test = either(test_statistic=test_statistic, test=test)
     vcov = given_covariance(vcov, vcov_, white_adjust)
+    if isinstance(fit, LikelihoodFit):
+        return likelihood_partial_table(without_smooths(fit, "Anova"), type, test, vcov)
     return partial_table(unpenalized_fit(fit, "Anova"), type, test, vcov)
 
 
@@ -165,6 +178,8 @@ def _as_scope(scope: Any) -> Any:
     """As in R, a fit stands for its formula."""
     if isinstance(scope, Mapping):
         return {limit: _as_scope(value) for limit, value in scope.items()}
+    if isinstance(scope, LikelihoodFit):
+        return scope.written
     return scope.recipe.formula if isinstance(scope, Fit) else scope
 
 
