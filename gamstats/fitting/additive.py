@@ -13,7 +13,6 @@ from gamstats.families.family import Family
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
-from gamstats.matrix import Design
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,12 +82,10 @@ class AdditiveFit(Fit):
     @cached_property
     def null_deviance(self) -> float:
         if self.family.smooth_null_is_mean:
-            eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
-            return self.family.working(self.response, eta).deviance
+            return self._deviance_at_mean()
         if not self._null_is_mean:
             return super().null_deviance
-        n = self.design.n_rows
-        return self.refit(design=Design.of_array(np.ones((n, 1))), offset=np.zeros(n)).deviance
+        return self.estimate_on(self._null_rows(True, with_offset=False), None, False).deviance
 
     @property
     def df_null(self) -> int:

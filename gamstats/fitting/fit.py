@@ -42,6 +42,12 @@ def irregular(function: str, cause: str) -> GamstatsError:
     )
 
 
+def null_model(chunk: Chunk, constant: bool, with_offset: bool) -> Chunk:
+    n = chunk.design.n_rows
+    design = Design((Dense(np.ones(n)),) if constant else (), n)
+    return replace(chunk, design=design, offset=chunk.offset if with_offset else None)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """What lm, glm and gam fits have in common."""
@@ -242,18 +248,28 @@ class Fit:
     @cached_property
     def null_deviance(self) -> float:
         """The deviance of the intercept, if there is one, and the offset."""
-        ones = (Dense(np.ones(self.design.n_rows)),) if self.recipe.intercept else ()
+        constant = self.recipe.intercept
         by_mean = self.family.mean_is_estimate and not self.settings.firth
-        if ones and self.model.offset is None and by_mean:
+        if constant and self.model.offset is None and by_mean:
             with np.errstate(all="ignore"):
-                eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
-            if np.isfinite(deviance := self.family.working(self.response, eta).deviance):
-                return deviance
-        start = None
-        if ones and self.family.extended:  # A loss that is not convex needs a central start.
-            offset = 0.0 if self.model.offset is None else self.model.offset
-            start = np.array([np.median(self.family.start(self.response) - offset)])
-        return self.refit(design=Design(ones, self.design.n_rows), start=start).deviance
+                if np.isfinite(deviance := self._deviance_at_mean()):
+                    return deviance
+        # A loss that is not convex needs a central start.
+        start = np.array([self._median_start()]) if constant and self.family.extended else None
+        return self.estimate_on(self._null_rows(constant), start, False).deviance
+
+    def _null_rows(self, constant: bool, with_offset: bool = True) -> Rows:
+        chunk = null_model(
+            Chunk(self.design, self.response, self.model.offset), constant, with_offset
+        )
+        return LocalRows.of(chunk.design, chunk.response, chunk.offset)
+
+    def _deviance_at_mean(self) -> float:
+        eta = self.family.link.linkfun(np.full(self.design.n_rows, self.response.mean))
+        return self.family.working(self.response, eta).deviance
+
+    def _median_start(self) -> float:
+        return float(np.median(self.chunk.without_offset(self.family.start(self.response))))
 
     @property
     def df_null(self) -> int:

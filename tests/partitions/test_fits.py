@@ -142,3 +142,12 @@ def test_passes_turn_round_but_their_results_stay_in_order(frame):
         first, second = (rows.swept(size).values() for _ in range(2))
     assert first == second == [1, 299, 100, 1, 299, 200]
     assert visited[:6] == visited[6:][::-1]
+
+
+@pytest.mark.parametrize(
+    ("formula", "family"),
+    [("I(amount / 99) ~ s(x, bs='cr')", "betar"), ("amount ~ x + offset(u)", "scat")],
+)
+def test_null_deviances_that_are_not_the_usual_ones(formula, family, frame, table):
+    ours, expected = (gs.bam(formula, data, family) for data in (frame, table))
+    assert ours.null_deviance == pytest.approx(expected.null_deviance, rel=1e-6)

@@ -61,12 +61,10 @@ class RegularizedFit(AdditiveFit):
 
     @cached_property
     def null_deviance(self) -> float:
-        n, constant = self.design.n_rows, self.recipe.intercept
-        ones = Design.of_array(np.ones((n, 1))) if constant else Design((), n)
+        rows = self._null_rows(self.recipe.intercept)
         if not self.is_robust:
-            return Fit.refit(self, design=ones).deviance
-        middle = float(np.median(self.chunk.without_offset(self.response.y)))
-        return robust_null_deviance(self.rows_with(ones), self.family, middle, self.settings)
+            return self.estimate_on(rows, None, False).deviance
+        return robust_null_deviance(rows, self.family, self._median_start(), self.settings)
 
     @property
     def df_null(self) -> int:

@@ -10,23 +10,20 @@ import numpy as np
 
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.families.response import Response
-from gamstats.families.robust import RobustFamily
-from gamstats.fitting.additive import AdditiveFit
 from gamstats.fitting.estimate import Estimate
-from gamstats.fitting.fit import Fit
-from gamstats.fitting.regularized.fit import robust_null_deviance
+from gamstats.fitting.fit import Fit, null_model
 from gamstats.matrix import Design
 from gamstats.models.partitioned.outlines import ELSEWHERE, DesignOutline, Tether
 from gamstats.models.partitioned.totals import (
     Totals,
     log_density_sum,
     log_likelihood_of,
-    null_model,
+    median_start,
     working_products_of,
     working_squares_of,
 )
+from gamstats.partitions.rows import PartitionRows
 from gamstats.solvers.problem import Problem
-from gamstats.solvers.residual_order import RowResiduals
 from gamstats.solvers.rows import Rows, Sums
 
 #: Cached properties that are worked out with the fit, so that they outlive the cluster.
@@ -96,21 +93,18 @@ class PartitionedFit(Fit):
 
     @cached_property
     def null_deviance(self) -> float:
-        if self.settled:
-            return float(self.settled["null_deviance"])
-        to_mean = isinstance(self, AdditiveFit) and not self.irregularity and self._null_is_mean
-        constant, with_offset = self.recipe.intercept or to_mean, not to_mean
-        rows = self.rows.mapped(null_model, constant, with_offset)
-        with np.errstate(all="ignore"):
-            if isinstance(self.family, RobustFamily):
-                middle = RowResiduals(rows, self.family, np.zeros(rows.n_columns)).quantile(0.5)
-                return robust_null_deviance(rows, self.family, middle, self.settings)
-            by_mean = self.family.mean_is_estimate and not self.settings.firth
-            if constant and by_mean and not (with_offset and self.model.offset is not None):
-                level = self.family.link.linkfun(np.array([self.totals.mean_response]))
-                if np.isfinite(deviance := Problem(rows, self.family).linearize(level).deviance):
-                    return deviance
-        return self.estimate_on(rows, None, False).deviance
+        return float(self.settled["null_deviance"] if self.settled else super().null_deviance)
+
+    def _null_rows(self, constant: bool, with_offset: bool = True) -> Rows:
+        return self.rows.mapped(null_model, constant, with_offset)
+
+    def _deviance_at_mean(self) -> float:
+        level = self.family.link.linkfun(np.array([self.totals.mean_response]))
+        return Problem(self._null_rows(True, False), self.family).linearize(level).deviance
+
+    def _median_start(self) -> float:
+        assert isinstance(self.rows, PartitionRows)
+        return median_start(self.rows, self.family)
 
     @cached_property
     def null_directions(self) -> FloatArray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from gamstats.fitting.additive import skews
 from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.fit import Fit, LinearFit
 from gamstats.fitting.row_figures import response_checksums
-from gamstats.matrix import Dense, Design
 from gamstats.partitions.column import Column, sorted_values
 from gamstats.partitions.rows import PartitionRows
 from gamstats.solvers.rows import Chunk, Rows, Sums
@@ -153,10 +152,13 @@ def _working_products(
     return ChunkFit.of(chunk, family, estimate).working_products(vectors)
 
 
-def null_model(chunk: Chunk, constant: bool, with_offset: bool) -> Chunk:
-    n = chunk.design.n_rows
-    design = Design((Dense(np.ones(n)),) if constant else (), n)
-    return replace(chunk, design=design, offset=chunk.offset if with_offset else None)
+def median_start(rows: PartitionRows, family: Family) -> float:
+    return float(Column(rows.swept(_starts, family)).quantiles(np.array([0.5]))[0])
+
+
+def _starts(chunks: list[Chunk], family: Family) -> FloatArray:
+    starts = [chunk.without_offset(family.start(chunk.response)) for chunk in chunks]
+    return sorted_values(np.concatenate(starts))
 
 
 def working_squares_of(rows: Rows, family: Family, estimate: Estimate) -> float:
