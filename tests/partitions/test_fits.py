@@ -146,7 +146,7 @@ def test_passes_turn_round_but_their_results_stay_in_order(frame):
 
 @pytest.mark.parametrize(
     ("formula", "family"),
-    [("I(amount / 99) ~ s(x, bs='cr')", "betar"), ("amount ~ x + offset(u)", "scat")],
+    [("I(amount / 99) ~ s(x, bs='cr')", "betar"), ("amount ~ x + offset(u)", gs.scat([4, 1]))],
 )
 def test_null_deviances_that_are_not_the_usual_ones(formula, family, frame, table):
     ours, expected = (gs.bam(formula, data, family) for data in (frame, table))
