@@ -262,6 +262,10 @@ class Family(ABC):
     def saturated(self, response: Response, scale: float) -> FloatArray:
         """The saturated model's log-likelihood, and its first two derivatives in log(scale)."""
 
+    def drawing_scale(self, dispersion: float, deviance: float, n: int) -> float:
+        """The `scale` for `random` and `cdf`, from the figures of a fit to n rows."""
+        return dispersion
+
     def random(
         self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
     ) -> FloatArray:

@@ -86,6 +86,34 @@ class Huber(RobustFamily):
         middle = math.sqrt(2 * math.pi) * float(special.erf(self.k / math.sqrt(2)))
         return middle + 2 * math.exp(-(self.k**2) / 2) / self.k
 
+    @property
+    def _tail(self) -> float:
+        """The chance of an error below −k."""
+        return math.exp(-(self.k**2) / 2) / (self.k * self._area)
+
+    def error_spreads(self, response: Response, scale: float) -> FloatArray:
+        return np.sqrt(response.row_scales(self.s**2))
+
+    @property
+    def error_square(self) -> float:
+        return 1 + 2 * self._tail * (1 + 2 / self.k**2)
+
+    def error_cdf(self, errors: FloatArray) -> FloatArray:
+        """Normal within ±k, and exponential beyond."""
+        sizes, k = np.abs(errors), self.k
+        inner = special.ndtr(-np.minimum(sizes, k)) - special.ndtr(-k)
+        beyond = self._tail * np.exp(-k * np.maximum(sizes - k, 0))
+        beyond += inner * math.sqrt(2 * math.pi) / self._area
+        return np.where(errors < 0, beyond, 1 - beyond)
+
+    def error_quantile(self, chances: FloatArray) -> FloatArray:
+        beyond, k, tail = np.minimum(chances, 1 - chances), self.k, self._tail
+        inner = np.maximum(beyond - tail, 0) * self._area / math.sqrt(2 * math.pi)
+        sizes = -special.ndtri(special.ndtr(-k) + inner)
+        outer = beyond < tail
+        sizes[outer] = k + np.log(tail / beyond[outer]) / k
+        return np.asarray(np.copysign(sizes, chances - 0.5))
+
     def saturated(self, response: Response, scale: float) -> FloatArray:
         weights = response.weights[response.weights > 0]
         half = len(weights) / 2

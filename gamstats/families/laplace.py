@@ -84,6 +84,26 @@ class Laplace(RobustFamily):
         constant = math.log(self.tau * (1 - self.tau) / scale)
         return constant - self.deviances(response, eta) / (2 * scale)
 
+    def drawing_scale(self, dispersion: float, deviance: float, n: int) -> float:
+        """That of the likelihood. The dispersion knows only the density at the quantile."""
+        return deviance / (2 * n)
+
+    def error_spreads(self, response: Response, scale: float) -> FloatArray:
+        return response.row_scales(scale)
+
+    @property
+    def error_square(self) -> float:
+        return 2 * self.tau / (1 - self.tau) ** 2 + 2 * (1 - self.tau) / self.tau**2
+
+    def error_cdf(self, errors: FloatArray) -> FloatArray:
+        tail = np.exp(-errors * (self.tau - (errors < 0)))
+        return np.where(errors < 0, self.tau * tail, 1 - (1 - self.tau) * tail)
+
+    def error_quantile(self, chances: FloatArray) -> FloatArray:
+        tau = self.tau
+        below, above = np.log(chances / tau) / (1 - tau), -np.log((1 - chances) / (1 - tau)) / tau
+        return np.asarray(np.where(chances < tau, below, above))
+
     def likelihood_size(self, response: Response) -> float:
         return response.n_observed
 

@@ -59,6 +59,35 @@ class RobustFamily(Family):
     def misfit(self, deviance: float, n: int) -> float:
         """Minus twice the log-likelihood of n rows with this deviance, but for a constant."""
 
+    @abstractmethod
+    def error_spreads(self, response: Response, scale: float) -> FloatArray:
+        """Each row's error as a multiple of one whose log density is minus the loss."""
+
+    @abstractmethod
+    def error_cdf(self, errors: FloatArray) -> FloatArray:
+        """The distribution function of such an error."""
+
+    @abstractmethod
+    def error_quantile(self, chances: FloatArray) -> FloatArray:
+        """The inverse of `error_cdf`."""
+
+    @property
+    @abstractmethod
+    def error_square(self) -> float:
+        """The mean square of such an error."""
+
+    def random(
+        self, rng: np.random.Generator, response: Response, eta: FloatArray, scale: float
+    ) -> FloatArray:
+        chances = np.maximum(rng.random(len(eta)), 1e-300)
+        return eta + self.error_spreads(response, scale) * self.error_quantile(chances)
+
+    def cdf(
+        self, response: Response, eta: FloatArray, scale: float
+    ) -> tuple[FloatArray, FloatArray]:
+        chances = self.error_cdf((response.y - eta) / self.error_spreads(response, scale))
+        return chances, chances
+
     def comparable(self, weights: FloatArray, residuals: FloatArray) -> FloatArray:
         """Residuals on the scale on which all rows have one distribution."""
         return residuals

@@ -27,13 +27,14 @@ def simulated_responses(fit: Fit, nsim: int, seed: Seed = None) -> Iterator[Resp
 
 
 def known_dispersion(fit: Fit) -> float:
-    """The fit's dispersion, or a refusal if the fit leaves nothing to estimate it from."""
+    """The dispersion of the fitted distribution, or a refusal if nothing is left to estimate it."""
     if not 0 < fit.dispersion < math.inf:
         raise GamstatsError(
             "The model fits every row exactly, so its dispersion cannot be estimated. "
             "Use fewer terms or more rows."
         )
-    return fit.dispersion
+    estimate = fit.estimate
+    return fit.family.drawing_scale(fit.dispersion, estimate.deviance, estimate.n_observed)
 
 
 def simulate(fit: Fit, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
@@ -50,6 +51,7 @@ def simulate(fit: Fit, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
     DataFrame
         The columns sim_1, sim_2 and so on, in the form of the response: levels for a factor,
         proportions for a proportion, and the successes for ``cbind(successes, failures)``.
+        Survival times are not censored; a Cox fit gives ``inf`` for one beyond its last event.
 
     Examples
     --------

@@ -12,6 +12,7 @@ from scipy import special
 from gamstats.arrays import FloatArray, IntArray
 from gamstats.errors import GamstatsError
 from gamstats.families.family import Family
+from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.inference.distributions import checked_level
 from gamstats.inference.randomness import Seed, checked_count, generator
@@ -90,10 +91,10 @@ def qq_panel(
     points = normal_points(_residuals(fit, kind, rng), fit.model.frame.index[kept])
     n = len(points.y)
     refit = _worth_refitting(fit) if refit is None else refit
+    note = _why_no_envelope(fit)
     if nsim is None:
-        nsim = int(np.clip(_MOST_DRAWN_VALUES // n // 10 * 10 - 1, 9, 199)) * _can_simulate(fit)
+        nsim = 0 if note else int(np.clip(_MOST_DRAWN_VALUES // n // 10 * 10 - 1, 9, 199))
     reference: tuple[Layer, ...] = quartile_line(points)
-    note = "" if _can_simulate(fit) else "No envelope: this fit has no distribution to draw from"
     if checked_count("nsim", nsim, 0):
         ranks = _ranks(n)
         if kind == "quantile" and not refit:
@@ -114,8 +115,11 @@ def _residuals(fit: Fit, kind: str, rng: np.random.Generator) -> FloatArray:
     return residual_values(fit, kind, rng if kind == "quantile" else None)[weighted_rows(fit)]
 
 
-def _can_simulate(fit: Fit) -> bool:
-    return type(fit.family).random is not Family.random and 0 < fit.dispersion < np.inf
+def _why_no_envelope(fit: Fit) -> str:
+    if isinstance(fit.family, RobustFamily):
+        return "No envelope: a robust loss assumes no distribution of the errors"
+    drawable = type(fit.family).random is not Family.random and 0 < fit.dispersion < np.inf
+    return "" if drawable else "No envelope: this fit has no distribution to draw from"
 
 
 def _worth_refitting(fit: Fit) -> bool:

@@ -16,6 +16,7 @@ import pandas as pd
 from gamstats.arrays import BoolArray, FloatArray, IntArray
 from gamstats.design.variables import Factor
 from gamstats.families.response import Response
+from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.inference.cases import case_counts, is_binary
 from gamstats.inference.simulation import known_dispersion
@@ -34,6 +35,7 @@ class Moments:
     trials : the count behind each proportion, or None for other data.
     mean_at : the mean as a function of `esp`, or None if `esp` does not settle it.
     additive : whether y is the mean plus an error that does not depend on it.
+    ordinal : whether y only numbers some categories.
     chances : for a count k and some rows' positions, their chances of a count below k and of one
         up to k. Only rootograms need it.
     cases : how many cases each row stands for, in a table of frequencies. `variance` is of one.
@@ -51,6 +53,7 @@ class Moments:
     trials: FloatArray | None = None
     mean_at: Callable[[FloatArray], FloatArray] | None = None
     additive: bool = False
+    ordinal: bool = False
     chances: Callable[[float, IntArray], tuple[FloatArray, FloatArray]] | None = None
     cases: IntArray | None = None
 
@@ -86,14 +89,24 @@ def fit_moments(fit: Fit) -> Moments:
         esp=eta,
         y=response.y,
         mean=fit.family.mean(eta),
-        variance=fit.dispersion * fit.family.variances(response, eta) / precisions,
+        variance=_variances(fit, response, eta, precisions),
         weights=response.weights,
         trials=response.trials,
         mean_at=fit.family.mean,
         additive=fit.family.least_squares,
+        ordinal=bool(fit.family.categories),
         chances=partial(_chances, fit, response, eta),
         cases=cases,
     )
+
+
+def _variances(fit: Fit, response: Response, eta: FloatArray, precisions: FloatArray) -> FloatArray:
+    family, estimate = fit.family, fit.estimate
+    if not isinstance(family, RobustFamily):
+        return fit.dispersion * family.variances(response, eta) / precisions
+    # A robust loss's dispersion is no variance: for laplace it is not even in squared units.
+    scale = family.drawing_scale(fit.dispersion, estimate.deviance, estimate.n_observed)
+    return family.error_square * family.error_spreads(response, scale) ** 2
 
 
 def _chances(

@@ -155,7 +155,7 @@ def _survival_at(
         return fit.distribution.law.survival(np.maximum(errors / fit.scales[codes, None], -700))
     assert baseline is not None
     strata, places = np.unique(codes, return_inverse=True)
-    slots = baseline.slots_at(np.repeat(strata, len(grid)), np.tile(grid, len(strata)))
+    slots = baseline.sets.slots_at(np.repeat(strata, len(grid)), np.tile(grid, len(strata)))
     hazards = baseline.cumulative[slots].reshape(len(strata), -1)[places]
     return np.exp(-hazards * fit.hazard.risk[rows, None])
 

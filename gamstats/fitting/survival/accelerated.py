@@ -125,6 +125,15 @@ class AcceleratedFit(SurvivalFit):
     def row_scores(self, beta: FloatArray) -> FloatArray:
         return self.likelihood.row_scores(beta)
 
+    @property
+    def expected_events(self) -> FloatArray:
+        errors = (self.likelihood.y - self.eta) / self.scales[self.times.codes]
+        return -self.distribution.law.log_survival(errors)
+
+    def time_quantiles(self, chances: FloatArray) -> FloatArray:
+        errors = self.scales[self.times.codes] * self.distribution.law.quantile(chances)
+        return self.distribution.to_time(self.eta + errors)
+
     def caveat(self, larger: Self) -> str | None:
         ours, theirs = self.distribution, larger.distribution
         if (ours.law, ours.logged) != (theirs.law, theirs.logged):

@@ -98,6 +98,24 @@ class CoxFit(SurvivalFit):
         scores[rows] -= spared[slots] * (hazard.risk[rows] * hazard.reciprocals[slots])[:, None]
         return scores
 
+    @property
+    def expected_events(self) -> FloatArray:
+        return self.hazard.expected
+
+    def time_quantiles(self, chances: FloatArray) -> FloatArray:
+        """Given survival to the row's entry. Infinite beyond the last event of its stratum."""
+        sets, times = self.likelihood.sets, self.times
+        cumulative = sets.running(self.hazard.increments)
+        with np.errstate(all="ignore"):
+            needed = -np.log1p(-chances) / self.hazard.risk
+        if times.entry is not None:
+            needed += cumulative[sets.slots_at(times.codes, times.entry)]
+        # Complex numbers sort by their real parts first, so one search serves all the strata.
+        wanted = times.codes + 1j * np.minimum(needed, np.finfo(float).max)
+        slots = np.searchsorted(sets.stratum + 1j * cumulative[:-1], wanted, side="right")
+        reached = np.append(sets.stratum, -1)[slots] == times.codes
+        return np.where(reached, np.append(sets.time, np.inf)[slots], np.inf)
+
     def schoenfeld(self) -> tuple[IntArray, FloatArray]:
         """The rows with events, by stratum and time, and their x less its mean in the risk set."""
         design, event = self.likelihood.design, self.likelihood.sets.event

@@ -26,9 +26,13 @@ class ErrorLaw:
     mean: float
     variance: float
 
-    def survival(self, z: FloatArray) -> FloatArray:
+    def log_survival(self, z: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
-            return np.exp(self.slopes(z, np.zeros(z.shape, dtype=np.bool_))[0])
+            return self.slopes(z, np.zeros(z.shape, dtype=np.bool_))[0]
+
+    def survival(self, z: FloatArray) -> FloatArray:
+        with np.errstate(under="ignore"):
+            return np.exp(self.log_survival(z))
 
 
 def _extreme(z: FloatArray, event: BoolArray) -> Slopes:

@@ -68,6 +68,15 @@ class SurvivalFit(LikelihoodFit):
     def row_scores(self, beta: FloatArray) -> FloatArray:
         """Each row's share of the score, (n, p), without the weights."""
 
+    @property
+    @abstractmethod
+    def expected_events(self) -> FloatArray:
+        """Each row's fitted cumulative hazard over its time at risk."""
+
+    @abstractmethod
+    def time_quantiles(self, chances: FloatArray) -> FloatArray:
+        """The times by which the rows have had their events with these chances, (k, n)."""
+
     def by_cluster(self, values: FloatArray) -> FloatArray:
         """Weighted sums of rows within the clusters. Without clusters each row is one."""
         weighted = (values.T * self.times.weights).T

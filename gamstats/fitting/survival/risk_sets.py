@@ -56,6 +56,13 @@ class RiskSets:
     def __len__(self) -> int:
         return len(self.time)
 
+    def slots_at(self, codes: IntArray, times: FloatArray) -> IntArray:
+        """The last slot of each stratum that is no later than each time, or −1."""
+        distinct, places = np.unique(np.append(self.time, times), return_inverse=True)
+        keys = np.append(self.stratum, codes) * len(distinct) + places
+        slots = np.searchsorted(keys[: len(self)], keys[len(self) :], side="right") - 1
+        return np.where(self.stratum[slots] == codes, slots, -1)
+
     def by_slot(self, slots: IntArray, values: FloatArray) -> FloatArray:
         """The sum of the values that fall in each slot."""
         totals = np.bincount(slots + 1, values, len(self) + 1)[1:]

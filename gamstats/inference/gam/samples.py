@@ -15,6 +15,7 @@ from gamstats.inference.covariance import own_covariance
 from gamstats.inference.gam.selection import require_gam
 from gamstats.inference.prediction.rows import TargetRows
 from gamstats.inference.randomness import Seed, checked_count, generator
+from gamstats.inference.simulation import known_dispersion
 from gamstats.matrix.roots import matrix_root
 
 _KINDS = ("response", "fitted", "link", "coefficients")
@@ -96,7 +97,8 @@ def _observations(
             f"Some draws give means that the {fit.family.name} family cannot have under the "
             f"{fit.family.link.name} link. Use kind='link', or a link that keeps means in range."
         )
-    return np.column_stack([fit.family.random(rng, exposure, e, fit.dispersion) for e in eta.T])
+    scale = known_dispersion(fit)
+    return np.column_stack([fit.family.random(rng, exposure, e, scale) for e in eta.T])
 
 
 def _long(name: str, labels: pd.Index, values: FloatArray) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gamstats.errors import GamstatsError, described, one_of, warn
+from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.fitting.survival.cox import CoxFit
 from gamstats.inference.cases import draws_ignore_weights, expanded
@@ -42,8 +43,8 @@ def bootstrap(
     B : int
         The number of replicates.
     kind : {"parametric", "cases", "residuals"}
-        Draw responses from the fit (the default), resample rows (the default for a Cox model), or
-        resample the errors of an additive error model.
+        Draw responses from the fit (the default), resample rows (the default for a Cox model or a
+        robust loss), or resample the errors of an additive error model.
     select : {None, "backward", "forward", "lasso"}
         Select each replicate's terms afresh, and count dropped coefficients as zero. The searches
         are those of `step`. The lasso is cross-validated, and its terms refitted unpenalised.
@@ -65,7 +66,9 @@ def bootstrap(
     0.0
     """
     count, selector = checked_count("B", B, 2), _selector(select, criterion)
-    usual = "cases" if isinstance(fit, CoxFit) else "parametric"
+    # Neither a partial likelihood nor a robust loss assumes a distribution of the response.
+    robust = isinstance(getattr(fit, "family", None), RobustFamily)
+    usual = "cases" if isinstance(fit, CoxFit) or robust else "parametric"
     kind = one_of("kind", kind or usual, ("parametric", "cases", "residuals"))
     sampler, (own, *seeds) = _sampler(fit, kind, selector), child_seeds(seed, count + 1)
     if (original := sampler.original(np.random.default_rng(own))) is None:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gamstats.arrays import FloatArray, IntArray
+from gamstats.arrays import FloatArray
 from gamstats.fitting.survival.cox import CoxFit
 from gamstats.fitting.survival.partial import Hazard, Terms
 from gamstats.fitting.survival.risk_sets import RiskSets
@@ -60,10 +60,3 @@ class Baseline:
         own = self.variance[slots] + np.einsum("ij,ij->i", pulled, drift)
         rest = hazard * (hazard * np.einsum("ij,ij->i", x @ covariance, x) - 2 * pulled @ x.T)
         return hazard * risk, np.sqrt(np.maximum(own[:, None] + rest, 0)) * risk
-
-    def slots_at(self, codes: IntArray, times: FloatArray) -> IntArray:
-        """The last slot of each stratum that is no later than each time, or −1."""
-        distinct, places = np.unique(np.append(self.sets.time, times), return_inverse=True)
-        keys = np.append(self.sets.stratum, codes) * len(distinct) + places
-        slots = np.searchsorted(keys[: len(self.sets)], keys[len(self.sets) :], side="right") - 1
-        return np.where(self.sets.stratum[slots] == codes, slots, -1)

@@ -88,7 +88,7 @@ def _expected(fit: CoxFit, rows: TargetRows, se_fit: bool) -> tuple[FloatArray, 
     response = fit.model.response if rows.newdata is None else _new_response(fit, rows)
     assert isinstance(response, Numeric)
     baseline, codes = Baseline(fit), strata_of(fit, rows, fit.strata_levels)
-    ends = [baseline.slots_at(codes, column) for column in response.values.T[:-1]]
+    ends = [baseline.sets.slots_at(codes, column) for column in response.values.T[:-1]]
 
     def over_time(running: FloatArray) -> FloatArray:
         return running[ends[-1]] - (running[ends[0]] if len(ends) == 2 else 0)

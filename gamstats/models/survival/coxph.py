@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,12 +73,6 @@ class CoxPH(SurvivalMethods, CoxFit):
         "schoenfeld" or "scaledsch", which have a row for each event, labelled by its time.
         """
         return cox_residuals(self, type, collapse, weighted)
-
-    def simulate(self, *args: Any, **options: Any) -> NoReturn:
-        raise GamstatsError(
-            "A Cox model leaves the baseline hazard unspecified, so it has no distribution to draw "
-            "from. Simulate from survreg, or resample rows."
-        )
 
     def nobs(self) -> int:
         """As in R, the number of events."""

@@ -21,6 +21,7 @@ from gamstats.fitting.survival.times import Grouped, Times
 from gamstats.formula.deparse import deparse
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import names_in
+from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.models.members.likelihood import LikelihoodMethods
 from gamstats.plots.survival import censored_response_plot, slice_survival_plot
 
@@ -109,6 +110,16 @@ class SurvivalMethods(LikelihoodMethods, SurvivalFit):
         values = np.column_stack([*ends.values(), times.status])
         return self.model.frame.table(values, [*ends, "status"])
 
+    def simulate(self, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
+        """Draw event times from each row's fitted curve, one column for each of `nsim`.
+
+        None is censored. A Cox curve ends at its stratum's last event, and a later time is ``inf``.
+        """
+        count = checked_count("nsim", nsim)
+        chances = np.maximum(generator(seed).random((count, len(self.times.time))), 1e-300)
+        labels = [f"sim_{k + 1}" for k in range(count)]
+        return self.model.frame.table(self.time_quantiles(chances).T, labels)
+
     def plot(self, **options: Any) -> Any:
         """The smooths, as for a GAM; or without any, `slice_survival_plot`."""
         if self.has_smooths:
@@ -121,5 +132,5 @@ class SurvivalMethods(LikelihoodMethods, SurvivalFit):
     def moments(self) -> NoReturn:
         raise GamstatsError(
             "This plot compares each response with its fitted mean or variance, which censoring "
-            "hides. For a survival model use censored_response_plot or slice_survival_plot."
+            "hides. For a survival model use response_plot, od_plot or slice_survival_plot."
         )

@@ -19,7 +19,6 @@ from gamstats.fitting.likelihoods.estimate import maximize, newton_settings
 from gamstats.fitting.likelihoods.fit import n_parametric, penalized_spans
 from gamstats.fitting.survival.accelerated import AcceleratedFit, AcceleratedLikelihood, check_times
 from gamstats.fitting.survival.distributions import DISTRIBUTIONS
-from gamstats.inference.randomness import Seed, checked_count, generator
 from gamstats.inference.survival.accelerated_summary import (
     AcceleratedSummary,
     ProportionalHazards,
@@ -79,14 +78,6 @@ class SurvReg(SurvivalMethods, AcceleratedFit):
         "ldshape" or "matrix", as in R.
         """
         return accelerated_residuals(self, type, collapse, weighted)
-
-    def simulate(self, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
-        """Draw survival times, one column for each of `nsim`. None is censored."""
-        count = checked_count("nsim", nsim)
-        chances = np.maximum(generator(seed).random((count, len(self.eta))), 1e-300)
-        errors = self.scales[self.times.codes] * self.distribution.law.quantile(chances)
-        labels = [f"sim_{k + 1}" for k in range(count)]
-        return self.model.frame.table(self.distribution.to_time(self.eta + errors).T, labels)
 
     def proportional_hazards(self, level: float = 0.95) -> ProportionalHazards:
         """A Weibull or exponential fit as log hazard ratios, comparable with those of `coxph`."""

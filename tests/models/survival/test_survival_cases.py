@@ -18,12 +18,12 @@ from gamstats import (
     dataset,
     load,
     logLik,
-    od_plot,
     plot,
     plot_data,
     predict,
     residuals,
     response_plot,
+    rootogram,
     simulate,
     slice_survival_plot,
     smooth_estimates,
@@ -200,8 +200,7 @@ def test_refusals(function, formula, options, message):
 def test_generics_without_meaning_give_the_reason():
     cox, normal = coxph(LEFT + "age", LUNG), survreg(LEFT + "age", LUNG, dist="lognormal")
     for ask, message in [
-        (lambda: simulate(cox), "baseline hazard unspecified"),
-        (lambda: od_plot(normal), "censoring"),
+        (lambda: rootogram(normal), "censoring"),
         (lambda: normal.proportional_hazards(), "Only a Weibull"),
         (lambda: anova(cox, update(cox, ". ~ . + strata(sex)")), "same ties and strata"),
         (lambda: anova(cox, update(cox, ". ~ . + wt.loss")), "uses 228 rows"),
