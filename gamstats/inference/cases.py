@@ -35,7 +35,7 @@ def is_discrete(fit: Fit) -> bool:
         return False
     if fit.response.trials is not None:
         return True
-    row = fit.response.weights.argmax(keepdims=True)
+    row = np.array([fit.response.weights.argmax()])
     # Beside the mean, where no chance is lost to rounding.
     likely = Response(np.rint(fit.mu[row]), np.ones(1), None, fit.response.levels)
     try:
