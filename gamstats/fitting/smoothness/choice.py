@@ -221,7 +221,7 @@ class Chooser:
         least = 1e-28 * abs(modes.start.deviance) + 1e-300
         search = self._search(modes, family, self._saturated(), least)
         point = search.first_defined(rho)
-        separation = point and self._separation(point.state[0])
+        separation = self._separation(point.state[0]) if point else None
         if point is None or separation:  # Separation can also leave the criterion undefined.
             search = replace(search, ridge=self._ridge())
             point = search.first(rho)

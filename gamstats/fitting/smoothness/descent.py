@@ -22,6 +22,8 @@ _MOST_HALVINGS = 25
 _MOST_STEPS = 200
 # Under this slope a parameter may be on its way to a limit; one degree of freedom has about 0.5.
 _TAIL_SLOPE = 0.03
+# While any slope is above this, the others' moves may yet turn such a parameter back.
+_STEEP_SLOPE = 0.15
 # A plateau's slope can be told from rounding above the first of these, and ends near the second.
 _LEAST_SLOPE, _EDGE_SLOPE = 1e-9, 1e-3
 
@@ -133,5 +135,6 @@ def _newton_step(gradient: FloatArray, hessian: FloatArray) -> FloatArray:
     # near 1 for ever. If that parabola falls all the way to u = 0, take the longest step.
     bend = hessian.diagonal() / np.abs(gradient)
     tail = (np.abs(gradient) < _TAIL_SLOPE) & (np.abs(bend - 1) < 0.2) & (step * gradient < 0)
+    tail &= np.abs(gradient).max() < _STEEP_SLOPE
     step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
     return np.asarray(np.where(tail, np.copysign(_LONGEST_STEP, step), step))
