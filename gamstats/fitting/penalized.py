@@ -16,10 +16,10 @@ from gamstats.fitting.estimate import Settings
 from gamstats.fitting.posterior import PenalizedEstimate, Smoothness
 from gamstats.fitting.smoothness.choice import Choice, Chooser, Smoothing
 from gamstats.fitting.smoothness.coordinates import Coordinates, identify
-from gamstats.fitting.smoothness.modes import Mode, with_information
+from gamstats.fitting.smoothness.modes import Mode, QuadraticModes, with_information
 from gamstats.fitting.smoothness.parameters import arrange, first_sp
 from gamstats.fitting.smoothness.penalties import PenalizedSpan, diagonalize
-from gamstats.solvers.problem import History, Linearization, Problem
+from gamstats.solvers.problem import Linearization, Problem
 from gamstats.solvers.rows import Chunk, Rows, Sums
 from gamstats.solvers.scoring import first_model
 from gamstats.solvers.separation import Separation
@@ -81,8 +81,8 @@ def _estimate(chooser: Chooser, choice: Choice, fixed_gram: FloatArray | None) -
     coefficients[coordinates.dropped_columns] = np.nan
     history = solution.history if solution else None
     if solution is None and chooser.settings.solver == "admm":
-        # Least squares is one linear solve: there are no iterations, and so no residuals.
-        history = History(np.empty(0), np.empty(0), 1)
+        assert isinstance(choice.search.modes, QuadraticModes)
+        history = choice.search.modes.history(mode)
     return PenalizedEstimate(
         coefficients,
         mode.deviance,

@@ -90,6 +90,7 @@ def test_a_given_scale_is_the_one_in_the_likelihood():
     assert_allclose(float(fit.logLik()), norm.logpdf(fit.y, fit.mu, 500**0.5).sum())
 
 
-def test_least_squares_is_one_solve_with_no_residuals_to_record():
+def test_least_squares_is_one_solve_that_leaves_only_rounding():
     fit = gam("accel ~ s(times)", dataset("mcycle"))
-    assert (fit.iter, len(fit.history), fit.history.attrs["factorizations"]) == (1, 0, 1)
+    assert fit.history.primal[1] == 0 < fit.history.dual[1] < 1e-12 * fit.deviance**0.5
+    assert (fit.iter, len(fit.history), fit.history.attrs["factorizations"]) == (1, 1, 1)

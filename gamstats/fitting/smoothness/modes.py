@@ -6,11 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family
 from gamstats.matrix.cholesky import Factorization
 from gamstats.solvers.edge import rows_at_edge
-from gamstats.solvers.problem import Control, Linearization, Problem, Quadratic, Solution
+from gamstats.solvers.problem import Control, History, Linearization, Problem, Quadratic, Solution
 from gamstats.solvers.rows import Rows
 
 Solver = Callable[[Problem, Linearization, Control], Solution]
@@ -57,6 +59,12 @@ class QuadraticModes:
         change = factor.solve(at.score - quadratic.times(origin))
         deviance = at.deviance - float(change @ (2 * at.score - at.gram @ change))
         return Mode(family, quadratic, origin + change, max(deviance, 0.0), at.gram, factor)
+
+    def history(self, mode: Mode) -> History:
+        """ADMM's residuals after the one solve. z is η itself, so only the dual can be above 0."""
+        at = self.at
+        slope = at.score - at.gram @ (mode.beta - at.origin) - mode.quadratic.times(mode.beta)
+        return History(np.zeros(1), np.sqrt(np.abs([slope @ mode.factor.solve(slope)])), 1)
 
 
 @dataclass(frozen=True, eq=False)
