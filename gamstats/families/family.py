@@ -25,6 +25,8 @@ from gamstats.families.response import RawResponse, Response
 
 #: The least curvature that solvers are given, as a share of the information.
 LEAST_CURVATURE = 0.01
+# Free parameters are logarithms or logits, so this is a factor of about 3,000.
+_FLAT_BEYOND = 8.0
 
 
 class Working(NamedTuple):
@@ -319,6 +321,13 @@ class Family(ABC):
     def free_parameters(self) -> tuple[float, ...]:
         """The `working_parameters` if they are to be estimated with the fit."""
         return ()
+
+    def first_free_parameters(self) -> tuple[float, ...]:
+        """Where a search begins: here, unless that is so far out that the likelihood is flat.
+
+        An earlier fit may have left them there, and no slope would show the way back.
+        """
+        return tuple(min(max(each, -_FLAT_BEYOND), _FLAT_BEYOND) for each in self.free_parameters)
 
     def free_bounds(self) -> tuple[tuple[float, float], ...]:
         """For each free parameter, the range beyond which the family stops changing."""

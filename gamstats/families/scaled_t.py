@@ -134,6 +134,10 @@ class ScaledT(LikelihoodFamily):
     def free_parameters(self) -> tuple[float, ...]:
         return self.working_parameters if self.free else ()
 
+    def first_free_parameters(self) -> tuple[float, ...]:
+        # σ is in the response's units, so no size of it is far out.
+        return super().first_free_parameters()[:1] + self.free_parameters[1:]
+
     def free_bounds(self) -> tuple[tuple[float, float], ...]:
         centre = math.log(self.spread)
         return ((-18.0, 25.0), (centre - _REACH, centre + _REACH)) * self.free

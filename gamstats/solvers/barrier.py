@@ -66,6 +66,9 @@ class Barred(Family):
     def free_parameters(self) -> tuple[float, ...]:
         return self.inner.free_parameters
 
+    def first_free_parameters(self) -> tuple[float, ...]:
+        return self.inner.first_free_parameters()
+
     def free_bounds(self) -> tuple[tuple[float, float], ...]:
         return self.inner.free_bounds()
 

@@ -120,14 +120,15 @@ class Alternation:
         """Two faces may each prefer the other's smoothness. Halved steps end at their border."""
         reach, last = np.full(len(self.rho), np.inf), np.zeros(len(self.rho))
         for _ in range(_MOST_TURNS):
-            before, parameters = self.state, self.family.free_parameters
+            before, parameters = self.state, self.family.first_free_parameters()
             self._choose_smoothness(before)
             step = self.smoothness.rho - self.rho
             reach = np.where(step * last < 0, np.abs(last) / 2, reach)
             last = np.clip(step, -reach, reach)
             self.rho = self.rho + last
             self._solve()
-            steady = np.allclose(parameters, self.family.free_parameters, rtol=0, atol=1e-4)
+            # Two values that are both far out on a plateau count as the same.
+            steady = np.allclose(parameters, self.family.first_free_parameters(), 0, 1e-4)
             if steady and self._distance(before) <= _SETTLED:
                 break
         else:

@@ -91,7 +91,7 @@ class FamilyProfile:
     def minimum(self, tolerance: float) -> Minimum[Given]:
         family = self.problem.family
         lower, upper = np.reshape(family.free_bounds(), (-1, 2)).T
-        first = self.evaluate(np.clip(family.free_parameters, lower, upper), None)
+        first = self.evaluate(np.clip(family.first_free_parameters(), lower, upper), None)
         if first is None:
             raise GamstatsError(
                 f"The {family.name} likelihood cannot be computed at its first values. "

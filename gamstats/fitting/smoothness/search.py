@@ -59,8 +59,9 @@ class Search:
 
     def first_defined(self, rho: FloatArray) -> Point[State] | None:
         """The point at `rho`, or the first smoother one at which the criterion exists."""
+        theta = self.family.first_free_parameters()
         for shift in np.arange(0, REACH, 2.0):
-            if point := self.evaluate(np.append(rho + shift, self.family.free_parameters), None):
+            if point := self.evaluate(np.append(rho + shift, theta), None):
                 return point
         return None
 
