@@ -1,4 +1,4 @@
-"""Compiled loops. They release the GIL and know nothing of statistics."""
+"""Compiled loops over plain arrays. They release the GIL."""
 
 import os
 from importlib.machinery import EXTENSION_SUFFIXES
