@@ -21,7 +21,6 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -105,7 +104,6 @@ def main() -> None:
     parser.add_argument("--rows", type=float, default=5e7)
     arguments = parser.parse_args()
     with (
-        dask.config.set({"distributed.scheduler.work-stealing": False}),
         tempfile.TemporaryDirectory() as folder,
         tempfile.TemporaryDirectory() as spill,
         LocalCluster(

@@ -20,6 +20,8 @@ from gamstats.threads import parallel_map, serial_blas, using_threads
 
 #: The most results that any one task, or the client, receives at once.
 FAN_IN = 32
+# Dask has no switch to exempt one task from work stealing, but never steals tasks of this name.
+_NOT_STOLEN = "split-shuffle"
 
 
 class Box:
@@ -75,8 +77,14 @@ class Job:
                 # A new error, because the traceback of this one would keep the partition alive.
                 return Refusal(type(error)(*error.args))
 
-    def new_key(self) -> str:
-        return f"{self.__name__}-{uuid.uuid4().hex}"
+    def new_keys(self, count: int) -> list[tuple[str, int]]:
+        """Keys for one pass, under which Dask runs each task where its input lies.
+
+        Each pass is a group of its own. A group that outnumbers its few inputs is taken for the
+        graph's roots, and is dealt out to any worker.
+        """
+        group = f"{_NOT_STOLEN}-{uuid.uuid4().int}-{self.__name__}"
+        return [(group, number) for number in range(count)]
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -138,7 +146,7 @@ class Parts:
             )
         # One message for all the calls: the scheduler's cost for each would outweigh small jobs.
         boxes = [list(call) for call in calls]
-        keys = [job.new_key() for _ in boxes]
+        keys = job.new_keys(len(boxes))
         return Parts(self.client, self.client.map(job, boxes, key=keys, priority=priority))
 
 
@@ -158,9 +166,10 @@ class Partitions:
     def map(self, function: Callable[..., Any], *args: Any) -> Parts:
         """`function(pandas frame, its number, *args)` of each partition."""
         job = Job(_naming_partition, function, args)
-        task = self._dask.delayed(job, name=job.new_key(), traverse=False)
+        task = self._dask.delayed(job, name=f"{job.__name__}-{uuid.uuid4().hex}", traverse=False)
+        keys = job.new_keys(len(self._delayed))
         tasks = [
-            task([part, number], dask_key_name=job.new_key())
+            task([part, number], dask_key_name=keys[number])
             for number, part in enumerate(self._delayed)
         ]
         if self.client is None:

@@ -68,6 +68,40 @@ def test_the_first_bad_partition_is_named_though_it_is_the_slowest(client, table
         lm("y ~ x", slow, weights="w")
 
 
+def largest_transfer(client):
+    """The bytes of the largest value that one worker got from another since the last call."""
+
+    def taken(dask_worker):
+        log = dask_worker.transfer_incoming_log
+        return [size for _ in range(len(log)) for size in log.pop()["keys"].values()]
+
+    return max((size for sizes in client.run(taken).values() for size in sizes), default=0)
+
+
+def test_rows_do_not_travel_between_workers(client, table):
+    """Dask is apt to take the tasks on a few partitions for roots, and place them anywhere."""
+    rows = table[["hit", "x", "z"]].sample(20_000, replace=True, random_state=1, ignore_index=True)
+    frame = dd.from_pandas(rows, npartitions=4).persist()
+    largest_transfer(client)
+    for _ in range(2):
+        glm("hit ~ x + z", frame, "binomial", solver="admm")
+    assert largest_transfer(client) < 5_000
+
+
+def test_an_idle_worker_does_not_steal_rows(client):
+    busy = next(iter(client.nthreads()))
+    boxes = [parts.Box(np.full(10_000, float(number))) for number in range(8)]
+    held = parts.Parts(client, client.scatter(boxes, workers=[busy]))
+    largest_transfer(client)
+
+    def slow_mean(values):
+        time.sleep(0.15)
+        return values.mean()
+
+    assert held.map(slow_mean).values() == list(range(8))
+    assert largest_transfer(client) == 0
+
+
 def test_a_fit_outlives_its_cluster(client, frame, table):
     fit = lm("y ~ x + I(2 * x)", frame)
     client.close()
