@@ -10,17 +10,18 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 import pandas as pd
 
 import gamstats
-from gamstats.errors import GamstatsError, listed
+from gamstats.design.variables import Factor
+from gamstats.errors import GamstatsError, collected_warnings, listed
 from gamstats.families.family import Family
 from gamstats.families.registry import as_family, maker_named
-from gamstats.io.files import replaced_atomically
+from gamstats.io.files import read_bytes, replaced_atomically
 from gamstats.models.regression.simplest import fit_simplest
 
 REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
@@ -119,7 +120,7 @@ def _fit(options: argparse.Namespace) -> None:
     _check_outputs(options)
     family = _family(options.family, options.link)
     given = {name: getattr(options, name) for name in ("method", "weights", "offset", "subset")}
-    fit = fit_simplest(options.formula, _read(options), family, **given)
+    fit = fit_simplest(options.formula, _reader(options)(), family, **given)
     reports = [gamstats.summary(fit)]
     if options.anova:
         reports.append(_anova(fit))
@@ -177,11 +178,51 @@ def _constant(node: ast.expr) -> Any:
     return node.id if isinstance(node, ast.Name) else ast.literal_eval(node)
 
 
-def _read(options: argparse.Namespace) -> pd.DataFrame:
+def _reader(options: argparse.Namespace) -> Callable[..., pd.DataFrame]:
+    """`read_table` of the file, with the flags given. It can be called again, even for a pipe."""
     given = {name: value for name in _READING if (value := getattr(options, name)) is not None}
     if "na_strings" in given:
         given["na_strings"].append("NA")
-    return gamstats.read_table(sys.stdin.buffer if options.file == "-" else options.file, **given)
+    piped = options.file == "-"
+    content = sys.stdin.buffer.read() if piped else read_bytes(options.file)
+
+    def read(**more: Any) -> pd.DataFrame:
+        file = io.BytesIO(content)
+        file.name = "<stdin>" if piped else Path(options.file).name
+        return gamstats.read_table(file, **given, **more)
+
+    return read
+
+
+def _read_as_fitted(read: Callable[..., pd.DataFrame], fit: Any) -> pd.DataFrame:
+    """Keep the spelling of categories, such as T or 1.10, which here look like something else."""
+    data = read()
+    retyped = {
+        name: fitted
+        for name, fitted in _category_columns(fit)
+        if name in data and data[name].dtype.kind != "O"
+    }
+    if not retyped:
+        return data
+    try:
+        with collected_warnings():
+            spelt = read(colClasses=dict.fromkeys(retyped, "character"))
+    except GamstatsError:  # A Parquet file states its own types.
+        return data
+    for name, fitted in retyped.items():
+        if fitted.kind == "text" or spelt[name].dropna().isin(fitted.levels).all():
+            data[name] = spelt[name].to_numpy()
+    return data
+
+
+def _category_columns(fit: Any) -> Iterator[tuple[str, Factor]]:
+    models = fit.models if hasattr(fit, "models") else [fit.model] if hasattr(fit, "model") else []
+    for learnt in (model.recipe.learnt for model in models):
+        for name, column in learnt.columns.items():
+            if name in learnt.numeric_text:
+                continue
+            if isinstance(column, Factor) and column.kind != "logical":
+                yield name, column
 
 
 def _anova(fit: Any) -> Any:
@@ -205,7 +246,8 @@ def _save_plot(fit: Any, path: str) -> None:
 
 
 def _predict(options: argparse.Namespace) -> None:
-    fit, data = gamstats.load(options.fit), _read(options)
+    fit = gamstats.load(options.fit)
+    data = _read_as_fitted(_reader(options), fit)
     asked = {"type": options.type, "se_fit": options.se_fit}
     if options.type in ("coefficients", "nonzero"):
         raise GamstatsError(

@@ -137,6 +137,29 @@ def test_terms_and_their_errors_are_printed_under_one_line_of_names(run):
     assert len(printed) == 33
 
 
+@pytest.mark.parametrize(
+    ("levels", "written", "means"),
+    [
+        ([False, True], ["T", "T"], [2, 2]),
+        ([False, True], ["F", "NA"], [1, np.nan]),
+        (["F", "M", "T"], ["T", "F", "NA"], [3, 1, np.nan]),
+        (["false", "true", "unsure"], ["true"], [2]),
+        (["1.1", "1.10", "other"], ["1.10", "1.1"], [2, 1]),
+        (pd.Categorical(["F", "T"]), ["T", "F"], [2, 1]),
+        (pd.Categorical([1.5, 2.0]), ["2.0", "1.50"], [2, 1]),
+    ],
+)
+def test_a_new_file_is_read_as_the_fitted_data_were(run, monkeypatch, levels, written, means):
+    data = pd.DataFrame({"g": levels, "y": np.arange(len(levels)) + 1.0})
+    twice = pd.concat([data.assign(y=data.y - 0.5), data.assign(y=data.y + 0.5)])
+    lm("y ~ g", twice).save("fit", data=False)
+    content = "".join(f"{g},1\n" for g in written)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(f"g,x\n{content}".encode())))
+    status, printed, message = run("predict", "fit", "-")
+    assert status == 0, message
+    np.testing.assert_allclose(pd.read_csv(io.StringIO(printed))["fit"], means)
+
+
 def test_what_cannot_predict_for_rows_is_refused(run):
     gamstats.survfit("Surv(time, status) ~ 1", dataset("lung")).save("curves")
     gamstats.glmnet("mpg ~ wt + hp", dataset("mtcars")).save("path")

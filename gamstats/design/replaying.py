@@ -29,6 +29,7 @@ from gamstats.formula.deparse import deparse
 from gamstats.formula.syntax import Call, Name, Node, Sum, error_at
 
 _KINDS = {"number": "numeric", "date": "dates", "factor": "a factor"}
+_INITIALS = {"T": "TRUE", "F": "FALSE"}
 
 
 class Replayer(Evaluator):
@@ -128,7 +129,8 @@ def _as_numeric(column: Variable, fitted: Numeric) -> Numeric | None:
 
 def _as_logical(column: Variable) -> Factor | None:
     if isinstance(column, Factor):
-        spelt = Factor(column.codes, tuple(level.upper() for level in column.levels))
+        words = (level.upper() for level in column.levels)
+        spelt = Factor(column.codes, tuple(_INITIALS.get(word, word) for word in words))
         if unseen_levels(spelt, LOGICAL_LEVELS):
             return None
         return Factor(spelt.with_levels(LOGICAL_LEVELS).codes, LOGICAL_LEVELS, kind="logical")
