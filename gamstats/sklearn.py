@@ -10,10 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gamstats.arrays import FloatArray
+from gamstats.design.frame import OFFSET
 from gamstats.design.table import as_table
-from gamstats.errors import GamstatsError
+from gamstats.design.values import number_vector
+from gamstats.errors import GamstatsError, collected_warnings, warn
 from gamstats.extras import import_extra
-from gamstats.families.binomial import binomial
+from gamstats.families.binomial import FRACTIONAL_COUNTS, binomial
 from gamstats.families.registry import FamilyLike, as_family
 from gamstats.formula.formula import Formula, as_formula
 from gamstats.formula.syntax import Name
@@ -48,6 +50,11 @@ class _FormulaEstimator(_base.BaseEstimator):  # type: ignore[name-defined, misc
         self, table: pd.DataFrame, y: FloatArray, weights: Any, family: FamilyLike | None
     ) -> Self:
         _validation.check_consistent_length(table, y)
+        if not isinstance(self.offset, str | None):
+            raise GamstatsError(
+                "offset must be an expression over the columns of X, such as 'log(exposure)', "
+                "so that it is known for new rows."
+            )
         formula = _with_response(as_formula(self.formula), table)
         assert isinstance(formula.response, Name)
         self.model_ = fit_simplest(
@@ -64,9 +71,15 @@ class _FormulaEstimator(_base.BaseEstimator):  # type: ignore[name-defined, misc
         )
         return self
 
+    def _offset_of(self, table: pd.DataFrame) -> FloatArray | None:
+        """Unless it is given this, a GAM predicts without its `offset=`, as in mgcv."""
+        recipe = self.model_.recipe
+        return number_vector(recipe.evaluate(OFFSET, table)) if OFFSET in recipe.offsets else None
+
     def _predict(self, X: Any, scale: str) -> FloatArray:
         _validation.check_is_fitted(self, "model_")
-        predicted = self.model_.predict(self._table(X, fitting=False), type=scale)
+        table = self._table(X, fitting=False)
+        predicted = self.model_.predict(table, type=scale, offset=self._offset_of(table))
         if (missing := int(predicted.isna().sum())) > 0:
             raise GamstatsError(
                 f"X has missing values (NaN) in {missing} row(s) of the model's columns. "
@@ -195,7 +208,13 @@ class FormulaClassifier(_base.ClassifierMixin, _FormulaEstimator):  # type: igno
                 f"Only binary classification is supported. y has {count} class{'es' * (count > 1)}"
                 "; for more than two, wrap this in sklearn.multiclass.OneVsRestClassifier."
             )
-        return self._fit(table, codes.astype(np.float64), sample_weight, binomial(self.link))
+        with collected_warnings() as said:
+            self._fit(table, codes.astype(np.float64), sample_weight, binomial(self.link))
+        # Fractional weights, as for balancing the classes, are usual here and are not trials.
+        for message in said:
+            if FRACTIONAL_COUNTS not in message:
+                warn(message)
+        return self
 
     def predict_proba(self, X: Any) -> FloatArray:
         """The chance of each of `classes_`, for each row."""

@@ -7,7 +7,7 @@ from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from gamstats import GamstatsError, dataset, glm
+from gamstats import GamstatsError, GamstatsWarning, dataset, glm
 from gamstats.sklearn import FormulaClassifier, FormulaRegressor
 
 CARS = dataset("mtcars")
@@ -88,3 +88,21 @@ def test_a_family_that_predicts_categories_is_refused():
     cars = dataset("mtcars")
     with pytest.raises(GamstatsError, match="chance for each category"):
         FormulaRegressor("~ wt", family="ocat").fit(cars, cars["gear"] - 2)
+
+
+@pytest.mark.parametrize("terms", ["wt", "s(wt, k=4)"])
+def test_the_offset_is_part_of_predictions(terms):
+    offset, env = "log(hp / mean(hp) / unit)", {"unit": 3}
+    model = FormulaRegressor(f"~ {terms}", family="poisson", offset=offset, env=env)
+    model.fit(CARS, CARS["carb"])
+    np.testing.assert_allclose(model.predict(CARS[:5]), model.model_.fitted_values[:5])
+    with pytest.raises(GamstatsError, match="offset must be an expression"):
+        model.set_params(offset=np.zeros(32)).fit(CARS, CARS["carb"])
+
+
+def test_a_classifier_takes_fractional_weights_without_remark():
+    whole = FormulaClassifier("~ wt").fit(CARS, CARS["am"], CARS["gear"])
+    scaled = FormulaClassifier("~ wt").fit(CARS, CARS["am"], CARS["gear"] / 7)
+    np.testing.assert_allclose(scaled.predict_proba(CARS), whole.predict_proba(CARS), atol=1e-7)
+    with pytest.warns(GamstatsWarning, match="(?i)separat"):
+        FormulaClassifier("~ wt").fit(CARS, CARS["wt"] > 3)

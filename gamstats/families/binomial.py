@@ -16,6 +16,8 @@ from gamstats.families.registry import register
 from gamstats.families.response import RawResponse, Response, fractional
 from gamstats.families.saddlepoint import binomial_peak, divergence
 
+FRACTIONAL_COUNTS = "non-integer counts of successes or failures"
+
 
 @dataclass(frozen=True, repr=False)
 class Binomial(ExponentialFamily):
@@ -55,7 +57,7 @@ class Binomial(ExponentialFamily):
         counts = raw.values if raw.values.size > len(response.y) else raw.weights * response.y
         if (bad := fractional(counts)).any():
             warn(
-                f"The response {raw.label} gives non-integer counts of successes or failures (the "
+                f"The response {raw.label} gives {FRACTIONAL_COUNTS} (the "
                 f"first is {counts[bad][0]:g}). For a proportion, give the number of trials as "
                 "weights; if there is no such number, use family='quasibinomial'."
             )

@@ -103,6 +103,10 @@ class Fit:
         """Values of a numeric variable of the model frame that include its least and greatest."""
         return self.model.frame.variables[label]
 
+    def detached(self) -> Fit:
+        """The fit as it is sent to a cluster's workers."""
+        return self
+
     def by_row(self, function: Callable[[Any], Any]) -> Any:
         """`function` of the fit, which gives a result for each row; over partitions, lazily."""
         return function(self)

@@ -249,3 +249,12 @@ def test_without_data_a_summary_is_given_only_for_its_default_arguments(path):
         load(path).summary(re_test=False)
     with pytest.raises(GamstatsError, match=r"no argument 'frq'.*'freq'"):
         load(path).summary(frq=False)
+
+
+def test_a_robust_fit_keeps_its_standard_errors_without_its_rows(path):
+    fit = glm("mpg ~ wt", CARS, "huber")
+    fit.save(path, data=False)
+    loaded = load(path)
+    pd.testing.assert_frame_equal(loaded.vcov(), fit.vcov())
+    errors = [each.predict({"wt": [3]}, se_fit=True).se_fit for each in (loaded, fit)]
+    pd.testing.assert_series_equal(*errors)

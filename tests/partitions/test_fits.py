@@ -151,3 +151,18 @@ def test_passes_turn_round_but_their_results_stay_in_order(frame):
 def test_null_deviances_that_are_not_the_usual_ones(formula, family, frame, table):
     ours, expected = (gs.bam(formula, data, family) for data in (frame, table))
     assert ours.null_deviance == pytest.approx(expected.null_deviance, rel=1e-6)
+
+
+@pytest.mark.parametrize("way", ["save", "pickle"])
+def test_a_robust_fit_takes_its_standard_errors_and_sample_along(way, table, tmp_path, monkeypatch):
+    monkeypatch.setattr("gamstats.fitting.regularized.fit.REPLICATES", 5)
+    monkeypatch.setattr("gamstats.inference.regularized.summary.REPLICATES", 5)
+    fit = glm("y ~ x", dd.from_pandas(table, npartitions=2), "huber")
+    pickle.dumps(fit.predict(fit.data))
+    assert "covariance" not in vars(fit)
+    if way == "save":
+        fit.save(tmp_path / "fit")
+    copied = gs.load(tmp_path / "fit") if way == "save" else pickle.loads(pickle.dumps(fit))
+    assert str(copied.summary()) == str(fit.summary())
+    close(copied.vcov(), fit.vcov())
+    pyplot.close(copied.plot().figure)

@@ -23,7 +23,7 @@ def predict_lazily(fit: Fit, newdata: Any, predict: Predictor, options: Mapping[
     if newdata is None:
         return fit.by_row(partial(_predictions, None, predict=predict))
     like = _predictions(newdata._meta, fit, predict)
-    return lazily(newdata, like, _predictions, fit, predict)
+    return lazily(newdata, like, _predictions, fit.detached(), predict)
 
 
 def _check(options: Mapping[str, Any]) -> None:

@@ -56,6 +56,12 @@ def _moments(family: Family, eta: FloatArray) -> FloatArray:
 class FitEncoder(Encoder):
     """Leaves out the user's code, under the names by which `load` asks for it."""
 
+    def remembered(self, instance: Any) -> dict[str, Any]:
+        """A robust fit's covariance, which takes a bootstrap over all the rows."""
+        if getattr(instance, "is_robust", False) and "covariance" in vars(instance):
+            return {"covariance": instance.covariance}
+        return {}
+
     def encode_entry(self, key: str, value: Any) -> Any:
         if isinstance(value, Family) and not can_store(value):
             value = FamilyTrace.of(value)

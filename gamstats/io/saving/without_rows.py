@@ -102,7 +102,7 @@ class RowlessEncoder(FitEncoder):
     def remembered(self, instance: Any) -> dict[str, Any]:
         """The figures that `cached_property` has worked out, and the fit's reports."""
         fields = {field.name for field in dataclasses.fields(instance)}
-        figures = {
+        figures = super().remembered(instance) | {
             name: value
             for name, value in getattr(instance, "__dict__", {}).items()
             if name not in fields
@@ -121,7 +121,8 @@ class RowlessEncoder(FitEncoder):
 
 
 def _settle(fit: Any) -> dict[str, Settled]:
-    for name in _FIGURES:
+    resampled = ["covariance"] if getattr(fit, "is_robust", False) else []
+    for name in (*_FIGURES, *resampled):
         with contextlib.suppress(GamstatsError):
             getattr(fit, name, None)
     settled = {"describe": Settled(tuple(fit.describe()), {})} if isinstance(fit, Report) else {}

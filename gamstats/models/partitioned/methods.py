@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter, methodcaller
@@ -15,7 +14,6 @@ from gamstats.design.model import ModelData
 from gamstats.design.variables import Numeric, Variable
 from gamstats.errors import GamstatsError, collected_warnings
 from gamstats.families.response import Response
-from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.models.members.methods import Methods
 from gamstats.models.partitioned.figures import SETTLED, PartitionedFit
@@ -68,14 +66,6 @@ class Partitioned(PartitionedFit, Methods):
     def spanning(self, label: str) -> Variable:
         return self.ends[label]
 
-    def save(self, path: str | os.PathLike[str], *, data: bool = True) -> None:
-        """Write the fit to one file, which `load` reads. The Dask frame is never part of it.
-
-        With `data`, the file has the sample of rows that plots show. A robust fit's summary needs
-        all the rows, so that is saved in the sample's place.
-        """
-        super().save(path, data=False if isinstance(self.family, RobustFamily) else data)
-
     def sampled(self) -> tuple[Fit, str]:
         shown, n_rows = self.sample.frame.n_rows, self.model.frame.n_rows
         note = f"Rows shown are a random sample of {shown:,} of the {n_rows:,} that were fitted."
@@ -94,10 +84,14 @@ class Partitioned(PartitionedFit, Methods):
         like = function(self.sampled()[0])
         if like is None:
             return None
+        source = self.source
+        return lazily(source.used, like, _on_partition, self.detached(), source.reader, function)
+
+    def detached(self) -> Self:
         light = replace(self, sample=ELSEWHERE, sample_response=ELSEWHERE, tether=ELSEWHERE)
         if "covariance" in vars(self):
             vars(light)["covariance"] = self.covariance
-        return lazily(self.source.used, like, _on_partition, light, self.source.reader, function)
+        return light
 
     fitted_values = _lazy_component("fitted_values")
     linear_predictors = _lazy_component("linear_predictors")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,6 +27,7 @@ from gamstats.inference.regularized.summary import (
 )
 from gamstats.models.members.additive import AdditiveMethods
 from gamstats.models.partitioned.methods import Partitioned
+from gamstats.models.partitioned.outlines import Tether
 from gamstats.models.preparation import read_response, rows_of
 from gamstats.models.regression.finishing import finished
 from gamstats.tables.report import Part, Report
@@ -78,6 +81,21 @@ class RegularizedModel(AdditiveMethods, RegularizedFit):
 @dataclass(frozen=True, eq=False, repr=False)
 class PartitionedRegularizedModel(Partitioned, RegularizedModel):
     """The same, fitted to a Dask frame."""
+
+    def save(self, path: str | os.PathLike[str], *, data: bool = True) -> None:
+        """Write the fit to one file, which `load` reads. The Dask frame is never part of it."""
+        self._settle_covariance()
+        super().save(path, data=data)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._settle_covariance()
+        return vars(self)
+
+    def _settle_covariance(self) -> None:
+        """A robust fit's comes from resampling all the rows, which a copy will not have."""
+        if self.is_robust and isinstance(self.tether, Tether):
+            with contextlib.suppress(GamstatsError):  # The cluster may be closed already.
+                _ = self.covariance
 
 
 def needs_splits(model: ModelData, family: Family) -> bool:
