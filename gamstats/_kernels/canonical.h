@@ -35,7 +35,7 @@ INLINED double loss_or_nan(int logit, double y, double mu) {
         return y * (1 - y) == 0 ? loss : NAN;
     }
     double loss = y * plain_log(at_least(DBL_MIN, y / mu)) - (y - mu);
-    return (y >= 0) & (y <= 1e4) ? loss : NAN;
+    return ((y >= 0) & (y <= 1e4)) ? loss : NAN;
 }
 
 INLINED void working_loop(int logit, const double *y, const double *w, const double *eta,
