@@ -31,15 +31,12 @@ class AdditiveFit(Fit):
 
     @cached_property
     def dispersion(self) -> float:
-        """Fletcher's estimate; but for fREML, and families beyond R's own, that of (RE)ML.
-
-        A `gamma` biases fREML's, so that mgcv's `bam` then scales its covariance by Pearson's.
-        """
+        """Fletcher's estimate; but for fREML, and families beyond R's own, that of (RE)ML."""
         smoothing, marginal = self.smoothness.smoothing, self.smoothness.scale
         if smoothing.scale is not None:
             return smoothing.scale
         by_working_model = smoothing.method == "fREML"
-        if marginal and (self.family.extended or (by_working_model and smoothing.gamma == 1)):
+        if marginal and (self.family.extended or (by_working_model and self._trusts_freml)):
             return marginal
         if self.estimate.df_residual <= 0:
             return np.nan
@@ -47,6 +44,17 @@ class AdditiveFit(Fit):
             return self.estimate.deviance / self.estimate.df_residual
         pearson = self.pearson_squares / self.estimate.df_residual
         return pearson if by_working_model else pearson / (1 + max(self._mean_skew(), -0.9))
+
+    @property
+    def _trusts_freml(self) -> bool:
+        """Whether fREML's dispersion serves. At the criterion's optimum it is Pearson's.
+
+        A `gamma` or a fixed `sp` biases it, so that mgcv's `bam` scales its covariance by
+        Pearson's, unless it is `discrete`.
+        """
+        all_free = self.smoothness.parameters.sharing.any(axis=1).all()
+        discrete = self.call.arguments.get("discrete")
+        return self.smoothness.smoothing.gamma == 1 and bool(all_free or discrete)
 
     def _mean_skew(self) -> float:
         return float(skews(self.family, self.response, self.mu).mean())
@@ -75,16 +83,22 @@ class AdditiveFit(Fit):
 
     @property
     def _null_is_mean(self) -> bool:
-        """Without an intercept mgcv still compares with the mean, but for Gaussian GCV or UBRE."""
+        """Without an intercept mgcv still compares with the mean, but for Gaussian GCV or UBRE.
+
+        Nor does it for a family that takes the mean only in place of an intercept.
+        """
         by_squares = self.family.least_squares and not self.smoothness.smoothing.is_marginal
-        return not (self.recipe.intercept or by_squares)
+        return not (self.recipe.intercept or by_squares or self.family.smooth_null_is_mean)
 
     @cached_property
     def null_deviance(self) -> float:
-        if self.family.smooth_null_is_mean:
+        if self.family.smooth_null_is_mean and self.recipe.intercept:
             return self._deviance_at_mean()
         if not self._null_is_mean:
             return super().null_deviance
+        if self.family.extended:  # Only these keep the offset beside the constant that mgcv adds.
+            start = np.array([self._median_start()])
+            return self.estimate_on(self._null_rows(True), start, False).deviance
         return self.estimate_on(self._null_rows(True, with_offset=False), None, False).deviance
 
     @property

@@ -33,6 +33,7 @@ class BSpline(SplineBasis):
     @classmethod
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
         degree, orders = _degree_and_orders(request)
+        request.require_moderate_sizes(2 * max(orders))
         k = dimension(request, degree + 1)
         request.require_distinct(k, count_distinct(request.covariates[0].numbers, k), degree + 1)
         knots = _knots(request, k, degree)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,6 +18,8 @@ from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.smooths.population import Population
 
 BASES: dict[str, type[Basis]] = {}
+# Float64 ends at 308 digits, and sums over the rows need some of them.
+_MOST_DIGITS = 280
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +83,13 @@ class BasisRequest:
     def require_room(self, size: int, remedy: str = "Lower k.") -> None:
         """Refuse a basis of `size` functions, before it is built, if no fit could hold it."""
         check_fits(size**2, f"{self.label} has {size:,} coefficients", remedy)
+
+    def require_moderate_sizes(self, power: int) -> None:
+        """Refuse covariates of which this power would leave the range of float64."""
+        for covariate in self.covariates:
+            size = max(covariate.values.max(), -covariate.values.min())
+            if size and abs(math.log10(size)) * power >= _MOST_DIGITS:
+                raise self.refusal(f"{covariate.name} is of size {size:.0e}. Rescale it.")
 
     def refusal(self, cause: str) -> GamstatsError:
         return GamstatsError(f"{self.label}: {cause}")

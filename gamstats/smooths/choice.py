@@ -9,8 +9,8 @@ from gamstats.matrix.blocks import Banded, Block, Dense
 from gamstats.smooths.basis import BASES, Basis, BasisRequest
 from gamstats.smooths.distinct import binned
 
-# Penalties hold high powers of a covariate's size, which must stay within float64.
-_LARGEST = 1e50
+# Penalties hold high powers of a covariate's size, and a basis of high order checks its own.
+_USUAL_POWER = 6
 
 
 def basis_named(code: object, request: BasisRequest) -> type[Basis]:
@@ -49,6 +49,4 @@ def _check(kind: type[Basis], request: BasisRequest) -> None:
                 f"{covariate.name} is a factor, and bs={kind.code!r} smooths numbers. Enter it as "
                 f"a plain term, as by={covariate.name}, or with bs='re' for a random effect."
             )
-        size = max(covariate.values.max(), -covariate.values.min())
-        if size and not 1 / _LARGEST < size < _LARGEST:
-            raise request.refusal(f"{covariate.name} is of size {size:.0e}. Rescale it.")
+    request.require_moderate_sizes(_USUAL_POWER)

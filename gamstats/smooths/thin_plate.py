@@ -63,6 +63,8 @@ class ThinPlateSpline(Basis):
     def learn(cls, request: BasisRequest) -> tuple[Self, Block]:
         d = len(request.covariates)
         order = _order(request)
+        if request.m:
+            request.require_moderate_sizes(2 * (2 * order - 1))  # No less than that of η².
         free = math.comb(order + d - 1, d)
         k = dimension(request, free + 1, free + _PENALISED_DEFAULT[min(d, 3) - 1])
         shift = _means(request)

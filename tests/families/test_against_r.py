@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import chdtrc
 
 from gamstats import (
     AIC,
@@ -48,6 +49,7 @@ PRESTIGE = dataset("prestige").assign(
     w=[1, 2] * 51,
 )
 OZONE, WOMEN = "Ozone ~ s(Temp, k=5) + Wind", "women ~ s(income, k=5) + education"
+NO_INTERCEPT = "s(income, k=5) + type - 1 + offset(log(w))"
 GAMS = {
     "nb": (gam, OZONE, AIR, nb(), {}),
     "nb_ml": (gam, OZONE, AIR, nb(link="sqrt"), {"method": "ML"}),
@@ -55,6 +57,9 @@ GAMS = {
     "nb_bam": (bam, OZONE, AIR, nb(), {}),
     "tw": (gam, WOMEN, PRESTIGE, tw(), {"weights": "w"}),
     "tw_bam": (bam, WOMEN, PRESTIGE, tw(), {}),
+    "tw_bam_large": (bam, "Ozone ~ s(Wind) + s(Temp) + Day", AIR, tw(), {}),
+    "tw_no_intercept": (gam, f"women ~ {NO_INTERCEPT}", PRESTIGE, tw(), {}),
+    "betar_no_intercept": (gam, f"share ~ {NO_INTERCEPT}", PRESTIGE, betar(), {}),
     "Tweedie": (gam, WOMEN, PRESTIGE, Tweedie(1.6), {}),
     "betar": (gam, "share ~ s(income, k=5) + education", PRESTIGE, betar(link="probit"), {}),
     "betar_skewed": (gam, "I((Ozone / 170)^2) ~ s(Wind, k=5)", AIR, betar(), {}),
@@ -101,6 +106,22 @@ def test_gams_match_mgcv(r, name, solver):
     for key, expected in r[name].items():
         if expected is not None:
             assert_allclose(ours[key], expected, atol=5e-4 * np.abs(expected).max(), err_msg=key)
+
+
+@pytest.mark.parametrize("kind", ["plain", "discrete"])
+def test_bam_with_a_fixed_sp_has_the_standard_errors_of_mgcv(r, kind):
+    formula = "Ozone ~ s(Wind, bs='cr') + s(Temp, bs='cr') + Day"
+    fit = bam(formula, AIR, sp=[-1, 10], discrete=kind == "discrete")
+    assert errors(fit)[1] == pytest.approx(r["bam_fixed_sp"][kind], rel=1e-4)
+
+
+def test_anova_of_tweedie_gams_is_the_likelihood_ratio_test():
+    large = gam(WOMEN, PRESTIGE, tw())
+    small = large.update(". ~ . - education")
+    ratio = 2 * (float(logLik(large)) - float(logLik(small)))
+    for fits in (small, large), (large, small):
+        row = anova(*fits, test="Chisq").to_frame().iloc[1]
+        assert row["Pr(>Chi)"] == pytest.approx(chdtrc(abs(row["Df"]), ratio))
 
 
 def test_where_reml_has_no_minimum_smoothness_is_that_of_bam(r):

@@ -51,6 +51,13 @@ write_topic("families", list(
   nb_bam = figures(bam(Ozone ~ s(Temp, k = 5) + Wind, nb(), air)),
   tw = reports(gam(women ~ s(income, k = 5) + education, tw(), prestige, weights = w)),
   tw_bam = figures(bam(women ~ s(income, k = 5) + education, tw(), prestige)),
+  tw_bam_large = figures(bam(Ozone ~ s(Wind) + s(Temp) + Day, tw(), air)),
+  tw_no_intercept = reports(gam(women ~ s(income, k = 5) + type - 1 + offset(log(w)), tw(), prestige)),
+  betar_no_intercept = reports(gam(share ~ s(income, k = 5) + type - 1 + offset(log(w)), betar(), prestige)),
+  bam_fixed_sp = lapply(c(plain = FALSE, discrete = TRUE), function(discrete) {
+    m <- bam(Ozone ~ s(Wind, bs = "cr") + s(Temp, bs = "cr") + Day, data = air, sp = c(-1, 10), discrete = discrete)
+    sqrt(m$Vp[2, 2])
+  }),
   Tweedie = reports(gam(women ~ s(income, k = 5) + education, Tweedie(1.6), prestige)),
   betar = reports(gam(share ~ s(income, k = 5) + education, betar(link = "probit"), prestige)),
   betar_skewed = reports(gam(I((Ozone / 170)^2) ~ s(Wind, k = 5), betar(), air)),

@@ -37,6 +37,7 @@ write_topic("gam_inference", c(reports, list(
   pairwise = lapply(concurvity(fits$gcv, full = FALSE), labelled),
   k_check = labelled(k.check(fits$gcv)[, 1:3]),
   k_check_tensor = labelled(k.check(gam(prestige ~ te(income, education), data = dataset("prestige")))[, 1:3]),
+  k_check_curves = k.check(gam(weight ~ s(Time, Diet, bs = "fs", k = 4, m = 1), data = dataset("chickweight")))[, 3],
   with_mean = list(iterms = labelled(head(predict(uncentred, type = "iterms", se.fit = TRUE)$se.fit, 3)),
                    overall = band(TRUE), parametric = band(2)),
   davies = lapply(c(5, 30, 38), function(q) list(q = q, p = psum.chisq(q, c(1, 1, 1.2, 0.3))))

@@ -152,3 +152,11 @@ def test_binning_leaves_few_distinct_values_alone():
     covariates = (Covariate("x", X.values.round()), Covariate("z", Z.values.round()))
     basis, block = learn_basis("tp", request_for(covariates=covariates, k=12, bins=0))
     np.testing.assert_allclose(block.to_array(), basis.block(covariates).to_array(), atol=1e-9)
+
+
+@pytest.mark.parametrize("size", [1e-40, 1e40])
+@pytest.mark.parametrize(("code", "m"), [("tp", (3,)), ("tp", (5,)), ("ts", (4,)), ("bs", (5, 5))])
+def test_a_high_order_refuses_a_size_whose_powers_would_overflow(code, m, size):
+    request = BasisRequest("s(x)", (Covariate("x", X.values * size),), m=m)
+    with pytest.raises(GamstatsError, match=r"x is of size .* Rescale it"):
+        learn_basis(code, request)

@@ -47,10 +47,13 @@ class FamilyProfile:
     start: FloatArray | None
 
     @property
-    def _first_penalty(self) -> float:
-        """Left out of the loss, so that in the end the dispersion is that given β, as in bam."""
-        quadratic = self.problem.quadratic
-        return 0.0 if quadratic is None or self.start is None else quadratic.value(self.start)
+    def _holds_beta(self) -> bool:
+        """Whether θ and the dispersion are those given the β of `start`, as in bam.
+
+        Where there is a dispersion a penalty is in the deviance's units, which change with θ. If
+        β moved, θ could gain by making the penalty count for more.
+        """
+        return self.problem.quadratic is not None and self.problem.family.scale is None
 
     def evaluate(self, x: FloatArray, near: Point[Given] | None) -> Point[Given] | None:
         problem = replace(self.problem, family=self.problem.family.with_free_parameters(x.tolist()))
@@ -58,7 +61,7 @@ class FamilyProfile:
         if not np.isfinite(at.deviance):
             return None
         solution, control = Solution(at, 0, True), self.settings.control
-        if problem.rows.n_columns:
+        if problem.rows.n_columns and not self._holds_beta:
             solver = admm if self.settings.solver == "admm" else newton
             solution = settled_at_edge(problem, solver(problem, at, control), control)
         point = self._assessed(x, problem, solution, near.state.scale if near else None)
@@ -68,7 +71,7 @@ class FamilyProfile:
         self, x: FloatArray, problem: Problem, solution: Solution, scale: float | None
     ) -> Point[Given]:
         family, rows, at = problem.family, problem.rows, solution.at
-        loss = (problem.objective(at) - self._first_penalty) / 2 + 1e-300
+        loss = (at.deviance if self._holds_beta else problem.objective(at)) / 2 + 1e-300
         peak = saturated_over(rows, family, family.scale)
         if family.scale is None:
             scale, saturated = best_scale(peak, family, loss, rows.n_observed, first=scale)
@@ -81,7 +84,7 @@ class FamilyProfile:
             mixed = slopes / scale + first[:, 1]
             own -= np.outer(mixed, mixed) / (loss / scale - saturated[2])
         gram, moves = at.gram, np.zeros(cross.T.shape)
-        if rows.n_columns and not solution.rows_at_edge:
+        if rows.n_columns and not (solution.rows_at_edge or self._holds_beta):
             gram, factor = problem.exact_hessian(at) or (gram, damped_factor(problem, gram))
             moves = -factor.solve(cross.T)
         given = Given(family, at.origin, scale, solution.converged, own, cross, gram, moves)

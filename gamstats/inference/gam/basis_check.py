@@ -27,7 +27,7 @@ def k_check(
 
     The k-index is the residual variance estimated from differences between near neighbours, as a
     share of the usual estimate. An index well under 1, a small p-value and an edf near k' together
-    suggest that k is too low. Smooths of factors are not tested.
+    suggest that k is too low. Smooths of factors are not tested, but for bs='fs'.
 
     Parameters
     ----------
@@ -57,7 +57,7 @@ def k_check(
     table = []
     for smooth, edf in zip(smooths, smooth_edf(fit), strict=True):
         test = (math.nan, math.nan)
-        if smooth.continuous == smooth.variables and len(rows) > _NEIGHBOURS and residuals.any():
+        if _is_testable(smooth) and len(rows) > _NEIGHBOURS and residuals.any():
             variables = {name: frame[name].take(rows) for name in smooth.inputs}
             pairs = _neighbours(_positions(smooth, variables, fit.estimate.beta[smooth.columns]))
             test = _shuffle_test(residuals, pairs, n_rep, rng)
@@ -66,10 +66,16 @@ def k_check(
     return TableReport(pd.DataFrame(table, index=labels, columns=columns, dtype=float))
 
 
+def _is_testable(smooth: Smooth) -> bool:
+    """As in mgcv, random curves are tested along their covariates, whatever the level."""
+    random_curves = smooth.basis.random and not smooth.basis.variance_component
+    return bool(smooth.continuous) and (random_curves or smooth.continuous == smooth.variables)
+
+
 def _positions(smooth: Smooth, variables: Mapping[str, Variable], coef: FloatArray) -> FloatArray:
     """The rows' covariates; for a tensor product, stretched by how fast it changes along each."""
     axes = []
-    for name in smooth.variables:
+    for name in smooth.continuous:
         variable = variables[name]
         assert isinstance(variable, Numeric)
         x = variable.values.ravel()

@@ -57,6 +57,12 @@ def test_k_index_is_mgcv_s(recorded, fitted_gam):
     )
 
 
+def test_k_check_tests_random_curves_along_their_covariate(recorded):
+    fit = gam("weight ~ s(Time, Diet, bs='fs', k=4, m=1)", dataset("chickweight"))
+    expected = recorded("gam_inference")["k_check_curves"]
+    assert k_check(fit, n_rep=1)["k-index"].item() == pytest.approx(expected, rel=2e-3)
+
+
 def test_k_check_tells_too_small_a_basis_from_a_large_enough_one(fitted_gam):
     enough = fitted_gam("curve")
     small = enough.update(". ~ s(times, k=5)")
