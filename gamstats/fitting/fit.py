@@ -124,6 +124,11 @@ class Fit:
         return LocalRows.of(design, response or self.response, self.model.offset)
 
     @cached_property
+    def most_trials(self) -> float:
+        """The most trials behind any row's proportion, or 0 if the response has none."""
+        return 0.0 if self.response.trials is None else float(self.response.weights.max())
+
+    @cached_property
     def column_means(self) -> FloatArray:
         return self.design.rmatvec(np.ones(self.design.n_rows)) / self.design.n_rows
 

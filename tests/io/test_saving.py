@@ -258,3 +258,20 @@ def test_a_robust_fit_keeps_its_standard_errors_without_its_rows(path):
     pd.testing.assert_frame_equal(loaded.vcov(), fit.vcov())
     errors = [each.predict({"wt": [3]}, se_fit=True).se_fit for each in (loaded, fit)]
     pd.testing.assert_series_equal(*errors)
+
+
+@pytest.mark.parametrize(
+    ("formula", "family"),
+    [
+        ("mpg ~ wt", "gaussian"),
+        ("carb ~ wt", "poisson"),
+        ("cbind(carb, gear) ~ wt", "binomial"),
+        ("ordered(gear) ~ wt", "ocat"),
+    ],
+)
+def test_prediction_intervals_need_no_rows(path, formula, family):
+    fit = glm(formula, CARS, family)
+    fit.save(path, data=False)
+    options = {"interval": "prediction"} | ({} if family == "gaussian" else {"seed": 1})
+    limits = [each.predict(CARS[:3], "response", **options) for each in (load(path), fit)]
+    pd.testing.assert_frame_equal(*limits)

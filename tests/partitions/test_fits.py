@@ -166,3 +166,10 @@ def test_a_robust_fit_takes_its_standard_errors_and_sample_along(way, table, tmp
     assert str(copied.summary()) == str(fit.summary())
     close(copied.vcov(), fit.vcov())
     pyplot.close(copied.plot().figure)
+
+
+def test_prediction_intervals_of_a_linear_model(frame, table):
+    ours, expected = (lm("y ~ x + z", data) for data in (frame, table))
+    limits = expected.predict(table, interval="prediction")
+    close(ours.predict(table, interval="prediction"), limits)
+    close(ours.predict(frame, interval="prediction").compute(), limits)

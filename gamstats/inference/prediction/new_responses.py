@@ -51,8 +51,8 @@ def response_limits(
     def block_limits(block: range) -> list[FloatArray]:
         rows = np.repeat(inside[block.start * size : block.stop * size], draws)
         own = np.where(weights[rows] > 0, weights[rows], 1.0)
-        trials = None if fit.response.trials is None else own
-        response = Response(np.zeros(len(rows)), own, trials, fit.response.levels)
+        trials = own if fit.most_trials else None
+        response = Response(np.zeros(len(rows)), own, trials)
         values = draw(np.random.default_rng(seeds[block.start]), response, eta[rows])
         return [shorth(values.reshape(-1, draws), count)]
 

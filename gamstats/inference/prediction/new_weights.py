@@ -21,7 +21,7 @@ def new_weights(rows: TargetRows, given: Any) -> FloatArray | float:
         return rows.positive_values(given, "weights")
     if rows.newdata is None:
         return fit.response.weights
-    if fit.response.trials is not None and (fit.response.weights > 1).any():
+    if not fit.family.least_squares and fit.most_trials > 1:
         return _new_trials(fit, rows)
     if fit.model.weights is not None:
         warn("The fit is weighted, but the new rows are given weight 1. Pass their weights=.")

@@ -58,6 +58,7 @@ _FIGURES = (
     "log_likelihood",
     "null_deviance",
     "column_means",
+    "most_trials",
     "null_directions",
     "stratum_means",
 )
