@@ -52,8 +52,8 @@ def gam_vcomp(fit: AdditiveFit, rescale: bool = True, conf_lev: float = 0.95) ->
     Returns
     -------
     TableReport
-        The columns std.dev, lower and upper, with a last row for an estimated scale. After GCV or
-        UBRE, std.dev alone.
+        The columns std.dev, lower and upper, with a last row for a scale that the search
+        estimated. After GCV or UBRE, std.dev alone.
 
     Examples
     --------
@@ -77,9 +77,11 @@ def gam_vcomp(fit: AdditiveFit, rescale: bool = True, conf_lev: float = 0.95) ->
         [int(shares.argmax()) for shares in search.parameters.sharing.T]
     ]
     estimates = every.iloc[leaders]
-    if fit.scale_estimated:
+    # Where bam estimates the scale beside a family's parameter, the search takes it as known.
+    has_scale = len(search.hessian) > len(search.gradient)
+    if has_scale:
         estimates = pd.concat([estimates, pd.Series({"scale": math.sqrt(scale)})])
-    errors, rank = _log_errors(search.hessian, len(leaders), fit.scale_estimated)
+    errors, rank = _log_errors(search.hessian, len(leaders), has_scale)
     with np.errstate(over="ignore"):
         factor = np.exp(critical_t(level, math.inf) * errors)
     table = {"std.dev": estimates, "lower": estimates / factor, "upper": estimates * factor}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gamstats import GamstatsError, concurvity, dataset, gam, gam_vcomp, k_check, lm
+from gamstats import GamstatsError, bam, concurvity, dataset, gam, gam_vcomp, k_check, lm
 from gamstats.inference.gam.check import check_report
 
 
@@ -46,6 +46,14 @@ def test_redundant_columns_add_no_concurvity():
     assert concurvity(fits[1]).loc["worst", "s(Time)"] == pytest.approx(
         concurvity(fits[0]).loc["worst", "s(Time)"]
     )
+
+
+def test_components_of_a_tweedie_bam_are_those_of_its_working_model():
+    smooths, data = "s(Wind) + s(Temp)", dataset("airquality").dropna()
+    fit = bam(f"Ozone ~ {smooths}", data, "tw")
+    data = data.assign(z=fit.eta + data.Ozone / fit.mu - 1, w=fit.mu ** (2 - fit.theta))
+    working = gam(f"z ~ {smooths}", data, weights="w", scale=fit.scale, method="REML")
+    np.testing.assert_allclose(gam_vcomp(fit).to_frame(), gam_vcomp(working).to_frame(), 1e-3)
 
 
 def test_k_index_is_mgcv_s(recorded, fitted_gam):
