@@ -185,13 +185,20 @@ class Fit:
 
     @cached_property
     def pearson_residuals(self) -> FloatArray:
-        precision = self.response.weights / self.family.variances(self.response, self.eta)
-        return (self.response.y - self.mu) * np.sqrt(precision)
+        with np.errstate(invalid="ignore"):
+            precision = self.response.weights / self.family.variances(self.response, self.eta)
+            return self._where_weighted((self.response.y - self.mu) * np.sqrt(precision))
 
     @cached_property
     def deviance_residuals(self) -> FloatArray:
-        squares = np.maximum(self.family.deviances(self.response, self.eta), 0)
-        return self.family.residual_signs(self.response, self.eta) * np.sqrt(squares)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            squares = np.maximum(self.family.deviances(self.response, self.eta), 0)
+            signs = self.family.residual_signs(self.response, self.eta)
+        return self._where_weighted(signs * np.sqrt(squares))
+
+    def _where_weighted(self, residuals: FloatArray) -> FloatArray:
+        """Nothing keeps the mean of a row without weight inside the family's range."""
+        return np.where(self.response.weights > 0, residuals, 0.0)
 
     def residual_quartiles(self, kind: str) -> FloatArray:
         """The five quartiles of the "pearson" or "deviance" residuals."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamstats.arrays import BoolArray, FloatArray
 from gamstats.design.variables import Factor, Numeric
 from gamstats.errors import GamstatsError
 from gamstats.families.response import Response
@@ -21,9 +22,24 @@ from gamstats.inference.randomness import Seed, checked_count, generator
 def simulated_responses(fit: Fit, nsim: int, seed: Seed = None) -> Iterator[Response]:
     """Draws on the scale of `fit.response`, one at a time and ready for `fit.refit`."""
     rng, scale = generator(seed), known_dispersion(fit)
+    eta = predictor_in_range(fit)
     for _ in range(checked_count("nsim", nsim)):
-        y = fit.family.random(rng, fit.response, fit.eta, scale)
+        y = fit.family.random(rng, fit.response, eta, scale)
         yield replace(fit.response, y=np.asarray(y, dtype=np.float64))
+
+
+def predictor_in_range(fit: Fit) -> FloatArray:
+    """η, with that of an observed row standing in where a row has no distribution."""
+    strays = _strays(fit)
+    return (
+        np.where(strays, fit.eta[fit.response.weights > 0][0], fit.eta) if strays.any() else fit.eta
+    )
+
+
+def _strays(fit: Fit) -> BoolArray:
+    """Rows without weight whose mean, which nothing constrains, has left the family's range."""
+    lowest, highest = fit.family.eta_range
+    return np.asarray((fit.response.weights == 0) & ((fit.eta <= lowest) | (fit.eta >= highest)))
 
 
 def known_dispersion(fit: Fit) -> float:
@@ -66,6 +82,7 @@ def simulate(fit: Fit, nsim: int = 1, seed: Seed = None) -> pd.DataFrame:
     given, trials = fit.model.response, fit.response.trials
     if isinstance(given, Numeric) and given.values.size > len(draws) and trials is not None:
         draws = np.rint(draws * trials[:, None])
+    draws[_strays(fit)] = np.nan
     table = fit.model.frame.table(draws, names)
     return _as_levels(table, given, fit) if isinstance(given, Factor) else table
 

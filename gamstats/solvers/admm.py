@@ -76,6 +76,10 @@ def admm(problem: Problem, at: Linearization, control: Control) -> Solution:
         return Solution(end, iterations, converged, outcome.history)
     rest = replace(control, maxit=max(control.maxit - iterations, 1))
     finish = newton(problem, end if improved else at, rest)
+    if improved and not finish.converged and at.coefficients is None:
+        # With no start to compare it with, ADMM may have run off along a loss that levels out.
+        fresh = newton(problem, at, rest)
+        finish = min(finish, fresh, key=lambda each: problem.objective(each.at))
     history = replace(outcome.history, newton_steps=finish.iterations)
     return Solution(finish.at, iterations + finish.iterations, finish.converged, history)
 

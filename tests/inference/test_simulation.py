@@ -97,3 +97,19 @@ def test_weights_and_excluded_rows():
 def test_refusals(family, options, message):
     with pytest.raises(gs.GamstatsError, match=message):
         gs.simulate(gs.glm("breaks ~ wool", gs.dataset("warpbreaks"), family), **options)
+
+
+@pytest.mark.parametrize(
+    "family", [gs.Gamma(), gs.poisson("identity"), gs.inverse_gaussian(), gs.binomial("log")]
+)
+def test_a_row_without_weight_may_have_a_mean_outside_the_range(family):
+    x = np.r_[np.linspace(0, 1, 40), -300, 300]
+    y = np.arange(42) % 4 + 1 + np.arange(42) // 10
+    y = y % 3 == 0 if family.name == "binomial" else y
+    fit = gs.glm("y ~ x", {"x": x, "y": y}, family, weights=np.arange(42) < 40)
+    without = gs.glm("y ~ x", {"x": x[:40], "y": y[:40]}, family)
+    for kind in ("deviance", "pearson", "anscombe"):
+        expected = np.r_[gs.residuals(without, kind), 0, 0]
+        assert_allclose(gs.residuals(fit, kind), expected, atol=1e-6)
+    missing = gs.simulate(fit, seed=1)["sim_1"].isna()
+    assert missing.iloc[40:].any() and not missing.iloc[:40].any()

@@ -86,3 +86,14 @@ def test_small_residuals_under_absurd_weights_are_not_convergence():
         with warnings.catch_warnings(action="ignore", category=GamstatsWarning):
             fits = [glm("y ~ x", data, poisson("identity"), solver=s) for s in ("irls", "admm")]
         assert_allclose(fits[1].deviance, fits[0].deviance, rtol=1e-7)
+
+
+def test_a_fit_that_runs_off_along_a_level_loss_starts_afresh():
+    rng = np.random.default_rng(1)
+    x, z = rng.normal(size=(2, 14))
+    y = rng.uniform(size=14) < 1 / (1 + np.exp(-1.5 * x))
+    data = {"x": x, "z": z, "y": y, "w": rng.integers(1, 4, 14)}
+    family = gamstats.binomial("cauchit")
+    fit = glm("y ~ x + z", data, family, weights="w", solver="admm")
+    assert fit.converged
+    assert_allclose(fit.deviance, glm("y ~ x + z", data, family, weights="w").deviance, rtol=1e-7)

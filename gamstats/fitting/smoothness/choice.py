@@ -26,8 +26,7 @@ from gamstats.fitting.smoothness.search import Search, State, no_criterion
 from gamstats.fitting.smoothness.sensitivity import EXACT_HESSIAN_ROWS
 from gamstats.progress import with_progress
 from gamstats.solvers.admm import admm
-from gamstats.solvers.barrier import Barred
-from gamstats.solvers.edge import follow_barrier, settled_at_edge
+from gamstats.solvers.edge import follow_barrier, settled_at_edge, without_barriers
 from gamstats.solvers.irls import descend, newton
 from gamstats.solvers.least_squares import residual_sums
 from gamstats.solvers.problem import Control, Linearization, Problem, Solution
@@ -213,8 +212,7 @@ class Chooser:
         barred, inside = follow_barrier(first, _BARRIER)
         modes = RowModes(self.problem.rows, inside.at, newton, self.settings.control)
         rough = self._nested(modes, barred, rho)
-        assert isinstance(rough.mode.family, Barred)
-        problem = replace(self.problem, family=rough.mode.family.inner)
+        problem = replace(self.problem, family=without_barriers(rough.mode.family))
         return self._solved(rough, problem.linearize(rough.mode.beta, True), problem.family)
 
     def _nested(self, modes: RowModes, family: Family, rho: FloatArray) -> Choice:

@@ -15,7 +15,7 @@ from gamstats.families.exponential import ExponentialFamily
 from gamstats.families.response import Response
 from gamstats.fitting.fit import Fit
 from gamstats.inference.randomness import Seed, generator
-from gamstats.inference.simulation import known_dispersion
+from gamstats.inference.simulation import known_dispersion, predictor_in_range
 
 _GRID_POINTS = 2001
 # Probabilities nearer than this to one are lost to rounding. It is 8.2 standard deviations.
@@ -37,7 +37,7 @@ def quantile_residuals(fit: Fit, seed: Seed = None) -> FloatArray:
 
     They are random where the response is discrete.
     """
-    below, through = fit.family.cdf(fit.response, fit.eta, known_dispersion(fit))
+    below, through = fit.family.cdf(fit.response, predictor_in_range(fit), known_dispersion(fit))
     chance = below + generator(seed).random(len(below)) * (through - below)
     scores = special.ndtri(np.clip(chance, np.finfo(float).tiny, 1 - _LEAST_TAIL))
     # Beyond the reach of the distribution function, the deviance tells how far out a row is.
@@ -74,15 +74,16 @@ def _transformed_residuals(fit: Fit, power: float, kind: str) -> FloatArray:
             f"{kind} residuals come from a variance function, and the {family.name} family is not "
             "defined by one. Use type='quantile' or type='deviance'."
         )
-    y = np.where(weights > 0, fit.response.y, fit.mu)
+    mu = family.mean(predictor_in_range(fit))
+    y = np.where(weights > 0, fit.response.y, mu)
     with np.errstate(divide="ignore"):
-        gaps = _integral(family, fit.mu, y, power)
+        gaps = _integral(family, mu, y, power)
     if not np.isfinite(gaps).all():
         raise GamstatsError(
             f"{kind} residuals are infinite where {fit.recipe.response_label} is "
             f"{y[~np.isfinite(gaps)][0]:g}, under this variance function. Use type='pearson'."
         )
-    return np.asarray(np.sqrt(weights) * gaps * family.variance(fit.mu) ** (power - 1 / 2))
+    return np.asarray(np.sqrt(weights) * gaps * family.variance(mu) ** (power - 1 / 2))
 
 
 def _primitive(family: ExponentialFamily, at: FloatArray, power: float) -> FloatArray | None:

@@ -42,9 +42,11 @@ def robust_covariance(fit: Fit, kind: str) -> FloatArray:
         squares *= n / df_residual
     elif kind in _POWERS:
         if (pinned := fit.leverage > 1 - _NO_FREEDOM).any():
+            rows = fit.model.frame.index[pinned]
             raise GamstatsError(
-                f"{kind} divides by 1 - leverage, and rows {listed(fit.model.frame.index[pinned])} "
-                "have leverage 1. Use type='HC0' or 'HC1', or merge the levels that have one row."
+                f"{kind} divides by 1 - leverage, and row{'s' * (len(rows) > 1)} {listed(rows)} "
+                f"{'have' if len(rows) > 1 else 'has'} leverage 1. "
+                "Use type='HC0' or 'HC1', or merge the levels that have one row."
             )
         squares /= (1 - fit.leverage) ** _POWERS[kind](fit.leverage * n / fit.leverage.sum())
     return _sandwich(fit, fit.design.gram(squares))

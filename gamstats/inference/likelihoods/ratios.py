@@ -13,6 +13,9 @@ from gamstats.arrays import FloatArray
 from gamstats.errors import GamstatsError, described, one_of, warn
 from gamstats.fitting.likelihoods.estimate import LikelihoodEstimate
 from gamstats.fitting.likelihoods.fit import LikelihoodFit
+from gamstats.fitting.two_part.fit import PREFIXES
+from gamstats.formula.formula import Formula, as_formula
+from gamstats.formula.scope import scope_formula
 from gamstats.inference.anova.comparability import difference_in_data
 from gamstats.inference.distributions import chisq_p
 from gamstats.inference.likelihoods.text import term_tests
@@ -100,8 +103,30 @@ def wald_terms(fit: LikelihoodFit, prefixes: Sequence[str] = ("",)) -> AnovaRepo
 
 def deletions(fit: LikelihoodFit, scope: Any, test: str | None, k: float) -> AnovaReport:
     """R's `drop1`."""
+    if isinstance(scope, Formula) or (isinstance(scope, str) and "~" in scope):
+        scope = _terms_in(fit, as_formula(scope))
     labels = fit.droppable() if scope is None else named_terms("scope", scope, fit.term_columns)
     return single_terms(fit, {label: fit.without([label]) for label in labels}, test, k, adds=False)
+
+
+def _terms_in(fit: LikelihoodFit, scope: Formula) -> list[str]:
+    """The fit's labels for the terms of a formula. Bars mean what they do in `add1`."""
+    parts, n_parts = scope.parts(), len(fit.models)
+    if len(parts) > n_parts:
+        raise GamstatsError(f"scope has more parts, between bars, than a {fit.call.function} fit.")
+    if len(parts) == len(fit.written.parts()) == 1:
+        parts *= n_parts
+    labels = []
+    prefixes = PREFIXES if n_parts > 1 else ("",)
+    for prefix, model, part in zip(prefixes, fit.models, parts, strict=False):
+        formula = model.recipe.formula
+        own = {frozenset(term.variables): term.label for term in formula.terms.terms}
+        for term in scope_formula(formula, part).terms.terms:
+            label = own.get(frozenset(term.variables))
+            # Strata and clusters are terms, but have no coefficients to drop.
+            if label is None or prefix + label in fit.term_columns:
+                labels.append(prefix + (label or term.label))
+    return labels
 
 
 def single_terms(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gamstats.fitting.joint_fit import JointFit
 from gamstats.inference.reading.generalized_summary import GeneralizedSummary
-from gamstats.tables.numbers import format_number
+from gamstats.tables.numbers import format_number, round_to
 from gamstats.tables.report import Part
 
 
@@ -49,8 +49,8 @@ class JointSummary(GeneralizedSummary):
             lines += [f"{label:>19}:  {value}"]
             lines += [f"{'Std. Err.':>19}:  {spread}"] * bool(error != 0)
         places = _places(error) if len(self.parameters) == 1 else 3
-        twice = f" 2 x log-likelihood:  {self.twologlik:.{places or 2}f}"
-        return [*super().describe(), "", *lines, "", twice]
+        twice = format_number(round_to(self.twologlik, 3), nsmall=places)
+        return [*super().describe(), "", *lines, "", f" 2 x log-likelihood:  {twice}"]
 
 
 def _to_three_figures(estimate: float, error: float) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from gamstats.families.response import Response
 from gamstats.families.robust import RobustFamily
 from gamstats.fitting.fit import Fit
 from gamstats.inference.cases import require_drawable
-from gamstats.inference.simulation import known_dispersion
+from gamstats.inference.simulation import known_dispersion, predictor_in_range
 
 
 class Draw(NamedTuple):
@@ -36,10 +36,10 @@ Scheme = Callable[[np.random.Generator], Draw]
 
 def parametric(fit: Fit, dispersion: float | None = None) -> Scheme:
     require_drawable(fit)
-    scale = dispersion or known_dispersion(fit)
+    scale, eta = dispersion or known_dispersion(fit), predictor_in_range(fit)
 
     def draw(rng: np.random.Generator) -> Draw:
-        y = fit.family.random(rng, fit.response, fit.eta, scale)
+        y = fit.family.random(rng, fit.response, eta, scale)
         return Draw(replace(fit.response, y=np.asarray(y, dtype=np.float64)))
 
     draw(np.random.default_rng(0))  # A family that cannot be drawn from says so now.

@@ -51,10 +51,12 @@ def _path_table(
 ) -> pd.DataFrame:
     moves, ranks, deviances, values = zip(*visited, strict=True)
     df_residual = plan.fit.estimate.n_observed - np.array(ranks, dtype=float)
+    df, changes = np.diff([df_residual, deviances], prepend=math.nan)
     columns = {
         "Step": moves,
-        "Df": np.diff(df_residual, prepend=math.nan),
-        "Deviance": np.abs(np.diff(deviances, prepend=math.nan)),
+        "Df": df,
+        # An aliased term changes nothing but where the solver stops.
+        "Deviance": np.where(df == 0, 0.0, np.abs(changes)),
         "Resid. Df": df_residual,
         "Resid. Dev": deviances,
         "Cp" if criterion.is_linear and criterion.scale else "AIC": values,

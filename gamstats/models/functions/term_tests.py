@@ -58,7 +58,7 @@ def drop1(
     """
     if isinstance(fit, LikelihoodFit):
         _refuse_scale(fit, scale)
-        return deletions(without_smooths(fit, "drop1"), scope, test, k)
+        return deletions(without_smooths(fit, "drop1"), _as_scope(scope), test, k)
     return deletions_table(unpenalized_fit(fit, "drop1"), _as_scope(scope), test, k, scale)
 
 

@@ -58,3 +58,8 @@ def test_awkward_levels_stay_text_in_a_fit_and_its_summary():
     for report in (fit, fit.summary()):
         assert "gb&lt;script&gt;" in report._repr_html_()
         assert "<script>" not in report._repr_html_() + report.to_markdown() + report.to_latex()
+
+
+def test_twice_the_likelihood_has_three_decimals_however_uncertain_theta_is():
+    fit = gs.glm_nb("hp ~ wt", gs.dataset("mtcars"))
+    assert str(fit.summary()).rstrip().endswith("2 x log-likelihood:  -334.361")

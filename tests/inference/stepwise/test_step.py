@@ -61,3 +61,9 @@ def test_cp_and_corrected_aic(cars):
     assert gs.AICc(full) == pytest.approx(gs.AIC(full) + 2 * 4 * 5 / 27)
     with pytest.warns(gs.GamstatsWarning, match="cannot be compared"):
         gs.AIC(full, small.update(subset="am == 1"))
+
+
+def test_dropping_an_aliased_term_changes_the_deviance_by_exactly_nothing():
+    fit = gs.glm("low ~ age + lwt + I(age - lwt)", gs.dataset("birthwt"), gs.binomial("probit"))
+    first = gs.step(fit, trace=0).anova.iloc[1]
+    assert (first["Df"], first["Deviance"]) == (0, 0)

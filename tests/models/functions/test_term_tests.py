@@ -125,3 +125,26 @@ def test_tests_that_would_not_hold_give_the_reason():
             ask()
     with pytest.warns(gs.GamstatsWarning, match="robust standard errors"):
         gs.add1(clustered, "sex", test="Chisq")
+
+
+@pytest.mark.parametrize(
+    ("name", "scope", "labels"),
+    [
+        ("cox", "~ e + sex:age", ["e", "age:sex"]),
+        ("cox", "~ .", ["age", "sex", "e", "age:sex"]),
+        ("scales", "~ . - e", ["age"]),
+        ("hurdle", "~ fem", ["count_fem", "zero_fem"]),
+        ("zeroinfl", "~ ment", ["count_ment"]),
+        ("zeroinfl", "~ kid5 | .", ["count_kid5", "zero_ment"]),
+    ],
+)
+def test_the_scope_of_drop1_can_be_a_formula(name, scope, labels):
+    fit = fit_of(name)
+    pd.testing.assert_frame_equal(gs.drop1(fit, scope).to_frame(), gs.drop1(fit, labels).to_frame())
+
+
+def test_a_fit_as_the_scope_of_drop1_stands_for_its_formula():
+    smaller = gs.coxph(LEFT + "e", LUNG)
+    assert list(gs.drop1(fit_of("cox"), smaller).to_frame().index) == ["<none>", "e"]
+    with pytest.raises(gs.GamstatsError, match="scope names 'age', which is not a term"):
+        gs.drop1(smaller, fit_of("cox"))
