@@ -10,10 +10,12 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.worker import BUDGET_SECONDS
 from benchmarks.workload import R, write_data
 from benchmarks.workloads import all_workloads
 
@@ -66,37 +68,53 @@ def report(workload, name, result, ours):
     return not faults
 
 
-def results(workload, names, options):
-    """Each named contender's result on the same data, or None where it failed."""
+def measure_in_turns(entries, options):
+    """The result of each (workload, contender's name), or None where it failed.
+
+    A shared machine's speed drifts, so the contenders take turns, and each gets the median of its
+    rounds. A peer whose one fit outlasts a whole turn is timed once.
+    """
+    rounds = [[] for _ in entries]
     with tempfile.TemporaryDirectory() as scratch:
-        write_data(workload.data(np.random.default_rng(options.seed)), Path(scratch))
-        for name in names:
-            yield name, measure(workload, name, Path(scratch), options.peer_python)
+        for workload in {workload.name: workload for workload, _ in entries}.values():
+            (folder := Path(scratch, workload.name)).mkdir()
+            write_data(workload.data(np.random.default_rng(options.seed)), folder)
+        for _ in range(options.rounds):
+            for (workload, name), done in zip(entries, rounds, strict=True):
+                if all(done) and (
+                    "gamstats" in name or not done or done[0].seconds < BUDGET_SECONDS
+                ):
+                    folder = Path(scratch, workload.name)
+                    done.append(measure(workload, name, folder, options.peer_python))
+    return [
+        sorted(done, key=attrgetter("seconds"))[len(done) // 2] if all(done) else None
+        for done in rounds
+    ]
 
 
-def report_growth(ours, smaller, options):
-    """Measure the workload with a tenth of the rows, and return whether the growth is modest."""
-    [(_, base)] = results(smaller, ["gamstats"], options)
-    if base is None:
-        return False
+def report_growth(ours, base, name):
+    """Print the growth from a tenth of the rows, and return whether it is modest."""
     time, memory = ours.seconds / base.seconds, ours.peak_mb / base.peak_mb
     well = time <= TENFOLD_TIME and memory <= TENFOLD_MEMORY
     verdict = "" if well else f" OVER {TENFOLD_TIME}x or {TENFOLD_MEMORY}x"
-    print(f"  {time:.1f}x the time and {memory:.1f}x the memory of {smaller.name}{verdict}")
+    print(f"  {time:.1f}x the time and {memory:.1f}x the memory of {name}{verdict}", flush=True)
     return well
 
 
 def run(workload, options):
     print(workload.title, flush=True)
     names = [name for name in workload.contenders if "gamstats" in name or not options.alone]
-    well, ours = True, None
-    for name, result in results(workload, names, options):
-        if (ours := ours or result) is None:
-            return False
-        well &= result is not None and report(workload, name, result, ours)
+    entries = [(workload, name) for name in names]
     if workload.tenfold_of:
-        well &= report_growth(ours, all_workloads()[workload.tenfold_of], options)
-    return well
+        entries.append((all_workloads()[workload.tenfold_of], "gamstats"))
+    results = measure_in_turns(entries, options)
+    if (ours := results[0]) is None:
+        return False
+    pairs = zip(names, results, strict=False)
+    outcomes = [report(workload, name, result, ours) for name, result in pairs if result]
+    if workload.tenfold_of and results[-1]:
+        outcomes.append(report_growth(ours, results[-1], workload.tenfold_of))
+    return all(results) and all(outcomes)
 
 
 def main():
@@ -105,6 +123,7 @@ def main():
     parser.add_argument("names", nargs="*", help=f"any of: {', '.join(workloads)}")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")
     parser.add_argument("--peer-python", default=sys.executable, help="where the peers are")
+    parser.add_argument("--rounds", type=int, default=3, help="the turns that each contender takes")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     if unknown := set(options.names) - set(workloads):
