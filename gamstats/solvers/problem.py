@@ -93,7 +93,7 @@ class Problem:
         deviance, own, score, squares, least = sums
         gram = own if gram is None else gram
         return Linearization(
-            coefficients, observed, deviance, gram, score, squares, min(least), borrowed
+            coefficients, observed, deviance, gram, score, squares, least.value, borrowed
         )
 
     def with_curvature(self, at: Linearization) -> Linearization:
@@ -188,17 +188,26 @@ def scoring_terms(
     return working._replace(score=working.score + working.weights * chunk.without_offset(eta))
 
 
+@dataclass(frozen=True)
+class _Least:
+    """A number whose sum with another is the smaller, so that it travels among the sums."""
+
+    value: float
+
+    def __add__(self, other: _Least) -> _Least:
+        return self if self.value <= other.value else other
+
+
 def _model_sums(
     chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool, with_gram: bool
 ) -> Sums:
-    """The least square is in a list, so that sums gather those of all chunks."""
     deviance, score, weights = scoring_terms(chunk, family, coefficients, observed)
     if not math.isfinite(deviance + weights.sum()):
-        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf, [0.0]
+        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf, _Least(0.0)
     squares = score / (weights + _TINY) * score
     gram = chunk.design.gram(weights) if with_gram else np.zeros((1, 1))
-    least = float(squares.min(initial=math.inf))
-    return deviance, gram, chunk.design.rmatvec(score), float(squares.sum()), [least]
+    least = _Least(float(squares.min(initial=math.inf)))
+    return deviance, gram, chunk.design.rmatvec(score), float(squares.sum()), least
 
 
 def _hessian_sums(chunk: Chunk, family: Family, coefficients: FloatArray) -> Sums:
