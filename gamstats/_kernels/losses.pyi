@@ -1,5 +1,7 @@
 from gamstats.arrays import FloatArray
 
+def residual_squares(score: FloatArray, weights: FloatArray) -> tuple[float, float, float]: ...
+
 class Loss:
     def __init__(
         self,

@@ -177,6 +177,20 @@ cdef inline double prox_at(const Model* model, double y, double w, double target
     return z
 
 
+def residual_squares(const double[:] score, const double[:] weights):
+    """The sum of the weights, and the sum and the least of score²/weight."""
+    cdef Py_ssize_t tile, i, n = _common_length((score, weights))
+    cdef double mass = 0, total = 0, least = INFINITY, part, square
+    with nogil:
+        for tile in range((n + TILE - 1) // TILE):
+            part = 0  # Short sums lose fewer digits.
+            for i in range(tile * TILE, min(n, (tile + 1) * TILE)):
+                square = score[i] / (weights[i] + 1e-300) * score[i]
+                mass, part, least = mass + weights[i], part + square, min(least, square)
+            total += part
+    return mass, total, total if isnan(total) else least
+
+
 cdef class Loss:
     """A variance function and a link, applied to arrays of rows."""
 

@@ -130,7 +130,7 @@ cdef class Products:
         return result
 
     def gram(self, const double[::1] w):
-        """The pieces of Bᵀdiag(w)B. The dense piece is whole in its lower triangle only."""
+        """The pieces of Bᵀdiag(w)B."""
         _expect(w.shape[0], self.n_rows)
         result = np.zeros(self.pieces_size)
         cdef double[::1] out = result
@@ -143,6 +143,7 @@ cdef class Products:
                 pack(self.columns, first, m, self.n_dense, &tiles[0, 0])
                 _add_dense_gram(&tiles[0, 0], &w[first], m, self.n_dense, &tiles[1, 0], &out[0])
                 self._each_piece(first, m, &tiles[0, 0], &out[0], <double*> &w[first], True)
+            _mirror(&out[0], self.n_dense)
         return result
 
     def quadratic(self, const double[::1] pieces):
@@ -217,6 +218,14 @@ cdef void _add_dense_gram(double* tile, const double* w, int m, int k, double* s
     else:
         scale_rows(tile, w, m, k, scaled)
         dgemm("N", "T", &k, &k, &m, &ONE, tile, &k, scaled, &k, &ONE, out, &k)
+
+
+cdef void _mirror(double* matrix, Py_ssize_t k) noexcept nogil:
+    """Copy the lower triangle to the upper."""
+    cdef Py_ssize_t i, j
+    for i in range(k):
+        for j in range(i):
+            matrix[j * k + i] = matrix[i * k + j]
 
 
 cdef _expect(Py_ssize_t size, Py_ssize_t expected):

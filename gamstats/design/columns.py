@@ -116,8 +116,19 @@ def _from_matrix(value: Any, names: tuple[str, ...], name: str) -> Numeric:
     return matrix_of(values, names)
 
 
+def labels_of(index: pd.Index[Any]) -> list[Any]:
+    """`index.tolist()`, which is slow for strings: pandas takes them from Arrow one at a time."""
+    items = _string_items(index.array) if isinstance(index.dtype, pd.StringDtype) else [None]
+    return items if all(isinstance(item, str) for item in items) else index.tolist()
+
+
+def _string_items(values: Any) -> list[Any]:
+    in_arrow = values.dtype.storage.startswith("pyarrow")
+    return list((values.__arrow_array__().to_numpy() if in_arrow else np.asarray(values)).tolist())
+
+
 def _from_categorical(values: Any) -> Factor:
-    labels = tuple(map(level_text, values.categories.tolist()))
+    labels = tuple(map(level_text, labels_of(values.categories)))
     factor = Factor(values.codes.astype(np.int32), labels, bool(values.ordered))
     return factor.with_levels(tuple(dict.fromkeys(labels)))
 
@@ -126,8 +137,7 @@ def _from_strings(values: Any) -> Factor:
     if len(values) > _FEW_ROWS:
         codes, distinct = values.factorize()
         return text(codes, distinct.tolist())
-    in_arrow = values.dtype.storage.startswith("pyarrow")
-    items = (values.__arrow_array__().to_numpy() if in_arrow else np.asarray(values)).tolist()
+    items = _string_items(values)
     seen = dict.fromkeys(items, -1)
     labels = [item for item in seen if isinstance(item, str)]
     seen.update(zip(labels, range(len(labels)), strict=True))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamstats.design.columns import from_column, from_python, native_order
+from gamstats.design.columns import from_column, from_python, labels_of, native_order
 from gamstats.design.variables import Variable
 from gamstats.errors import GamstatsError, listed
 
@@ -29,7 +29,7 @@ class Table:
         self.n_rows = len(frame.index)
         self._converted = dict(self.matrices)
         self._positions: dict[str, int | None] = {}  # None where a name is repeated.
-        for position, label in enumerate(frame.columns.tolist()):
+        for position, label in enumerate(labels_of(frame.columns)):
             self._positions[str(label)] = None if str(label) in self._positions else position
 
     @property

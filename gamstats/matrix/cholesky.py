@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from gamstats._kernels.triangles import reciprocal_condition, upper_factor
 from gamstats.arrays import FloatArray, IntArray
 
 
@@ -39,10 +40,7 @@ class Cholesky:
 
     def conditioning(self) -> float:
         """An estimate of 1 / cond(R), once its columns have length one."""
-        if self.upper.size == 0:
-            return 1.0
-        unit = self.upper / np.sqrt(np.einsum("ij,ij->j", self.upper, self.upper))
-        return 1 / float(np.abs(Cholesky(unit).inverse_root()).max())
+        return reciprocal_condition(self.upper)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,13 +120,8 @@ def factorize(
 
 def cholesky(matrix: FloatArray, ridge: FloatArray | None = None) -> Cholesky | None:
     """The plain factor of `matrix` + diag(`ridge`), or None if that is not positive definite."""
-    work = matrix.copy()
-    if ridge is not None:
-        work.ravel()[:: len(work) + 1] += ridge
-    if work.size == 0:
-        return Cholesky(work)
-    upper, failure = lapack.dpotrf(work.T, overwrite_a=True)
-    return None if failure or not np.isfinite(upper[-1, -1]) else Cholesky(upper)
+    upper = upper_factor(matrix, ridge)
+    return None if upper is None else Cholesky(upper)
 
 
 def eliminate(

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from gamstats._kernels.products import Products
-from gamstats.arrays import BoolArray, FloatArray, IntArray
+from gamstats.arrays import FloatArray, IntArray
 from gamstats.matrix.blocks import Banded, Block, Dense
 
 
@@ -45,13 +45,11 @@ class RawLayout:
         return values
 
     def from_pieces(self, flat: FloatArray) -> FloatArray:
-        pieces = self._pieces(flat)
-        corner = next(pieces)
-        corner = np.where(_lower_triangle(len(corner)), corner, corner.T)
         if not self.bands:
-            return corner
+            return flat.reshape(self.n_columns, self.n_columns)
+        pieces = self._pieces(flat)
         matrix = np.zeros((self.n_columns, self.n_columns))
-        matrix[self.dense[:, None], self.dense] = corner
+        matrix[self.dense[:, None], self.dense] = next(pieces)
         for index, (block, span) in enumerate(self.bands):
             border = block.from_raw(next(pieces))
             matrix[span, self.dense], matrix[self.dense, span] = border, border.T
@@ -82,11 +80,6 @@ class RawLayout:
         for rows, columns in shapes:
             yield flat[at : at + rows * columns].reshape(rows, columns)
             at += rows * columns
-
-
-@cache
-def _lower_triangle(size: int) -> BoolArray:
-    return np.tri(size, dtype=np.bool_)
 
 
 @cache

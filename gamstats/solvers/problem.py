@@ -10,12 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gamstats._kernels.losses import residual_squares
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family, Working
 from gamstats.matrix.cholesky import Factorization, factorize
 from gamstats.solvers.rows import Chunk, Rows, Sums
-
-_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +184,8 @@ def scoring_terms(
     eta, working = working_at(chunk, family, coefficients, observed)
     if coefficients is not None or math.isinf(working.deviance):
         return working
-    return working._replace(score=working.score + working.weights * chunk.without_offset(eta))
+    deviance, score, weights = working
+    return Working(deviance, score + weights * chunk.without_offset(eta), weights)
 
 
 @dataclass(frozen=True)
@@ -202,12 +202,11 @@ def _model_sums(
     chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool, with_gram: bool
 ) -> Sums:
     deviance, score, weights = scoring_terms(chunk, family, coefficients, observed)
-    if not math.isfinite(deviance + weights.sum()):
+    mass, squares, least = residual_squares(score, weights)
+    if not math.isfinite(deviance + mass):
         return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf, _Least(0.0)
-    squares = score / (weights + _TINY) * score
     gram = chunk.design.gram(weights) if with_gram else np.zeros((1, 1))
-    least = _Least(float(squares.min(initial=math.inf)))
-    return deviance, gram, chunk.design.rmatvec(score), float(squares.sum()), least
+    return deviance, gram, chunk.design.rmatvec(score), squares, _Least(least)
 
 
 def _hessian_sums(chunk: Chunk, family: Family, coefficients: FloatArray) -> Sums:

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import special
 
-from gamstats._kernels.losses import Loss
+from gamstats._kernels.losses import Loss, residual_squares
 
 EPSILON = np.finfo(float).eps
 LOGISTIC = Loss("binomial", 0, "logit", 0, -np.inf, np.inf)
@@ -73,3 +73,14 @@ def test_the_prox_is_stationary_from_near_and_far(loss, distance):
     start = optimum + distance * rng.normal(size=n)
     z, _ = loss.prox(y, w, target, rho, start, np.full(n, 1e-9))
     assert_allclose(z, np.where(w > 0, optimum, start), atol=1e-8)
+
+
+def test_residual_squares_match_their_definition():
+    score, weights = np.random.default_rng(0).uniform(0.1, 2, size=(2, 1000))
+    squares = score**2 / weights
+    assert_allclose(residual_squares(score, weights), [weights.sum(), squares.sum(), squares.min()])
+
+
+def test_residual_squares_of_no_weight_are_zero_and_a_nan_is_kept():
+    assert residual_squares(np.array([0.0, 2.0]), np.array([0.0, 1.0])) == (1, 4, 0)
+    assert np.isnan(residual_squares(np.array([1.0, np.nan, 1.0]), np.ones(3))[1:]).all()
