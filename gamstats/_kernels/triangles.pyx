@@ -1,6 +1,6 @@
 """Cholesky factors, each job in one call: for a small matrix, calls cost more than the sums."""
 
-from libc.math cimport fabs, isfinite, sqrt
+from libc.math cimport fabs, isfinite, log, sqrt
 from scipy.linalg.cython_lapack cimport dpotrf, dtrtri
 
 import numpy as np
@@ -49,3 +49,12 @@ def reciprocal_condition(const double[:, :] upper):
                 largest = max(largest, fabs(columns[j, i]))
                 total += columns[j, i]  # Unlike the maximum, this keeps a NaN.
     return 1 / largest if not failure and isfinite(total) else 0.0
+
+
+def log_determinant(const double[:, :] upper):
+    """log|RᵀR|."""
+    cdef Py_ssize_t j
+    cdef double total = 0
+    for j in range(min(upper.shape[0], upper.shape[1])):
+        total += log(fabs(upper[j, j]))
+    return 2 * total

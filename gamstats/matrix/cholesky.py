@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from gamstats._kernels.triangles import reciprocal_condition, upper_factor
+from gamstats._kernels.triangles import log_determinant, reciprocal_condition, upper_factor
 from gamstats.arrays import FloatArray, IntArray
 
 
@@ -21,7 +21,7 @@ class Cholesky:
 
     @property
     def log_determinant(self) -> float:
-        return 2 * float(np.log(np.abs(self.upper.diagonal())).sum())
+        return log_determinant(self.upper)
 
     def solve(self, values: FloatArray) -> FloatArray:
         if values.size == 0:

@@ -8,8 +8,8 @@ from itertools import count
 from typing import Generic, TypeVar
 
 import numpy as np
-from scipy.linalg import lapack
 
+from gamstats._kernels.steps import newton_step
 from gamstats.arrays import BoolArray, FloatArray
 from gamstats.progress import with_progress
 
@@ -17,13 +17,8 @@ _State = TypeVar("_State")
 
 #: How far log λ may go from where it balances the data. Beyond, the fit has stopped changing.
 REACH = 25.0
-_LONGEST_STEP = 5.0
 _MOST_HALVINGS = 25
 _MOST_STEPS = 200
-# Under this slope a parameter may be on its way to a limit; one degree of freedom has about 0.5.
-_TAIL_SLOPE = 0.03
-# While any slope is above this, the others' moves may yet turn such a parameter back.
-_STEEP_SLOPE = 0.15
 # A plateau's slope can be told from rounding above the first of these, and ends near the second.
 _LEAST_SLOPE, _EDGE_SLOPE = 1e-9, 1e-3
 
@@ -107,7 +102,7 @@ def _search(
 ) -> Point[_State] | None:
     gradient, hessian = point.gradient[active], point.hessian[active][:, active]
     step = np.zeros(len(point.x))
-    step[active] = _newton_step(gradient, hessian)
+    step[active] = newton_step(gradient, hessian)
     noise = 1e-13 * abs(point.value) + 1e-6
     for attempt in range(_MOST_HALVINGS):
         trial = function(np.minimum(np.maximum(point.x + step, lower), upper), point)
@@ -123,18 +118,3 @@ def _search(
         if attempt == 5:
             step[active] = -gradient * (np.abs(step).max() / np.abs(gradient).max())
     return None
-
-
-def _newton_step(gradient: FloatArray, hessian: FloatArray) -> FloatArray:
-    """Downhill even where the Hessian is indefinite, and quick along exponential tails."""
-    sizes = np.sqrt(np.maximum(np.abs(hessian.diagonal()), np.abs(gradient) * 1e-3))
-    values, vectors, _ = lapack.dsyevd(hessian / (sizes[:, None] * sizes))
-    values = np.maximum(np.abs(values), 1e-8)
-    step = -(vectors @ (gradient / sizes @ vectors / values)) / sizes
-    # Near a limit the function is c + au + bu² in u = exp(−|x|), where Newton's steps in x stay
-    # near 1 for ever. If that parabola falls all the way to u = 0, take the longest step.
-    bend = hessian.diagonal() / np.abs(gradient)
-    tail = (np.abs(gradient) < _TAIL_SLOPE) & (np.abs(bend - 1) < 0.2) & (step * gradient < 0)
-    tail &= np.abs(gradient).max() < _STEEP_SLOPE
-    step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
-    return np.asarray(np.where(tail, np.copysign(_LONGEST_STEP, step), step))

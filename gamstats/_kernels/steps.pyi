@@ -1,0 +1,3 @@
+from gamstats.arrays import FloatArray
+
+def newton_step(gradient: FloatArray, hessian: FloatArray) -> FloatArray: ...
