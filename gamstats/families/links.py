@@ -39,6 +39,11 @@ class Link(ABC):
         """The compiled kernels' name for this link and its power, if they have it."""
         return None
 
+    @property
+    def pole(self) -> float | None:
+        """The η at which the mean is infinite, if there is one."""
+        return None
+
     @abstractmethod
     def linkfun(self, mu: FloatArray) -> FloatArray:
         """η from μ."""
@@ -220,6 +225,10 @@ class Power(Link):
     @property
     def kernel(self) -> tuple[str, float]:
         return "power", self.exponent
+
+    @property
+    def pole(self) -> float | None:
+        return 0.0 if self.exponent < 0 else None
 
     def linkfun(self, mu: FloatArray) -> FloatArray:
         return mu**self.exponent

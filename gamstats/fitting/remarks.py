@@ -15,14 +15,24 @@ from gamstats.families.response import Response
 from gamstats.fitting.estimate import Estimate
 from gamstats.fitting.posterior import PenalizedEstimate
 from gamstats.fitting.regularized.estimate import RegularizedEstimate
+from gamstats.solvers.pole import has_pole, meets_pole
+from gamstats.solvers.rows import Rows
 from gamstats.solvers.separation import Separation
 
 _Estimate = TypeVar("_Estimate", bound=Estimate)
 
+_ACROSS_POLE = (
+    "The fitted means reach or cross zero, which the {link} link can do only through infinity. "
+    "The deviance can then have several minima, and this one may not be the lowest. Use a link "
+    "without a pole, such as identity."
+)
 
-def with_limits(estimate: _Estimate, family: Family, response: Response) -> _Estimate:
-    """The estimate, with what the family has to say of its own estimated parameters."""
+
+def with_limits(estimate: _Estimate, family: Family, response: Response, rows: Rows) -> _Estimate:
+    """The estimate, with what there is to say of the family's parameters and of its link."""
     limits = family.limits_reached(response)
+    if has_pole(family) and meets_pole(rows, family, estimate.beta):
+        limits += (_ACROSS_POLE.format(link=family.link.name),)
     return replace(estimate, limits=estimate.limits + limits) if limits else estimate
 
 

@@ -17,6 +17,7 @@ from gamstats.solvers.edge import settled_at_edge
 from gamstats.solvers.firth import firth
 from gamstats.solvers.irls import irls, newton
 from gamstats.solvers.least_squares import least_squares
+from gamstats.solvers.pole import best_beside_pole, has_pole
 from gamstats.solvers.problem import Control, History, Linearization, Problem, Solution
 from gamstats.solvers.rank import is_reliable
 from gamstats.solvers.rows import Rows
@@ -40,6 +41,8 @@ def estimate_unpenalized(
         if not solution.converged and at.coefficients is not None:
             fresh = _solve(problem, problem.linearize(None), settings)
             solution = min(solution, fresh, key=lambda each: each.at.deviance)
+        if has_pole(family) and len(kept):
+            solution = best_beside_pole(problem, solution, settings.control)
         if family.link_falls_short and find_separation(problem, solution.at):
             solution = _short_of_limit(problem, settings, solution.history)
         if not settings.firth:

@@ -240,5 +240,5 @@ def _fit(
     spans = [(smooth.columns, smooth.penalties) for smooth in model.recipe.smooths]
     rows = rows_of(model, response, compact=False)
     estimate, family = estimate_penalized(rows, family, spans, settings, smoothing, sp)
-    estimate = with_limits(estimate, family, response)
+    estimate = with_limits(estimate, family, response, rows)
     return finished(GAM(call, model, family, response, settings, estimate))

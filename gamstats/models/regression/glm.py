@@ -145,7 +145,8 @@ def glm(
     estimate: Estimate
     if family.free_parameters:
         joint = estimate_jointly(rows, family, settings, read_start(start, model))
-        kind, family, estimate = JointGLM, joint.family, with_limits(joint, joint.family, response)
+        kind, family, estimate = JointGLM, joint.family, joint
     else:
         kind, estimate = GLM, estimate_unpenalized(rows, family, settings, read_start(start, model))
+    estimate = with_limits(estimate, family, response, rows)
     return finished(kind(call, model, family, response, settings, estimate))

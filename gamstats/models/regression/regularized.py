@@ -114,8 +114,9 @@ def fit_regularized(
     _check_arguments(call, family, smoothing)
     settings, recipe = replace(settings, solver="admm"), model.recipe
     response = read_response(model, family)
+    rows = rows_of(model, response, compact=False)
     estimate, family = estimate_regularized(
-        rows_of(model, response, compact=False),
+        rows,
         family.adapted_to(response),
         [(smooth.columns, smooth.penalties) for smooth in recipe.smooths],
         recipe.regularizers,
@@ -124,7 +125,7 @@ def fit_regularized(
         smoothing or Smoothing("ML", family.scale),
         sp,
     )
-    estimate = with_limits(estimate, family, response)
+    estimate = with_limits(estimate, family, response, rows)
     return finished(RegularizedModel(call, model, family, response, settings, estimate))
 
 
