@@ -27,6 +27,8 @@ from gamstats.solvers.start import feasible_start
 _NEAR = 1e-6
 # Or if its mean is nearer than the average response, by this much more.
 _NEARER_IN_MEAN = 1e-2
+# A row this near may still be on its way there.
+_CLOSE = 1e-2
 _STEPS_A_STAGE = 60
 
 
@@ -51,15 +53,16 @@ def _rows_at(problem: Problem, beta: FloatArray, edge: float, near: float) -> in
 def settled_at_edge(problem: Problem, solution: Solution, control: Control) -> Solution:
     """The solution as it is if it lies well inside the range, and else the constrained optimum.
 
-    A solver can also jam some way short of an edge, and then has not converged.
+    A solver can also jam short of an edge, or creep towards one until its gains are slight.
     """
     if not (_edges(problem) and len(solution.coefficients)):
         return solution
-    near = rows_at_edge(problem, solution.coefficients)
-    if (solution.converged and not near) or (
-        not solution.converged and control.maxit < _STEPS_A_STAGE
-    ):
-        return replace(solution, rows_at_edge=near) if near else solution
+    close = rows_at_edge(problem, solution.coefficients, _CLOSE)
+    near = close and rows_at_edge(problem, solution.coefficients)
+    if solution.converged and not near and not (close and _steps_outside(problem, solution)):
+        return solution
+    if not solution.converged and control.maxit < _STEPS_A_STAGE:
+        return replace(solution, rows_at_edge=near)
     _, inside = follow_barrier(problem, 1e-10)
     at = problem.linearize(inside.coefficients, observed=True)
     before = problem.objective(solution.at)
@@ -69,6 +72,13 @@ def settled_at_edge(problem: Problem, solution: Solution, control: Control) -> S
     history = history and replace(history, newton_steps=history.newton_steps + steps)
     near = rows_at_edge(problem, at.origin)
     return Solution(at, solution.iterations + steps, inside.converged, history, None, near)
+
+
+def _steps_outside(problem: Problem, solution: Solution) -> bool:
+    """Whether Newton's step leaves the range. Scoring's cannot: its weights are huge at an edge."""
+    at = problem.with_curvature(solution.at)
+    beta = at.origin + scoring_step(problem, at).change
+    return math.isinf(problem.linearize(beta, gram=at.gram).deviance)
 
 
 def follow_barrier(problem: Problem, last_share: float) -> tuple[Family, Solution]:

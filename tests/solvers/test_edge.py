@@ -106,3 +106,13 @@ def test_profile_limits_between_two_edges_raise_the_deviance_by_the_cut_off():
         held = [LinearConstraint(x, 0, 1), LinearConstraint([0, 0, 1], limit, limit)]
         best = minimize(deviance, [0.5, 0, limit], constraints=held, tol=1e-12)
         assert_allclose(best.fun - fit.deviance, 3.8415, atol=2e-3)
+
+
+def test_scoring_that_creeps_towards_an_edge_gets_there():
+    rng = np.random.default_rng(55)
+    x = rng.uniform(size=400)
+    y = rng.poisson(5 * x)
+    with pytest.warns(GamstatsWarning, match="edge of the family's range in 1 row"):
+        fit = glm("y ~ x", {"x": x, "y": y}, poisson("identity"))
+    # On the edge the mean is b(x − min x), and its total is that of the counts.
+    assert_allclose(fit.mu, (x - x.min()) * y.sum() / (x - x.min()).sum(), atol=1e-7)
