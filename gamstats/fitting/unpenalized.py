@@ -17,13 +17,20 @@ from gamstats.solvers.edge import settled_at_edge
 from gamstats.solvers.firth import firth
 from gamstats.solvers.irls import irls, newton
 from gamstats.solvers.least_squares import least_squares
-from gamstats.solvers.pole import best_beside_pole, has_pole
+from gamstats.solvers.pole import has_pole
 from gamstats.solvers.problem import Control, History, Linearization, Problem, Solution
 from gamstats.solvers.rank import is_reliable
+from gamstats.solvers.restarts import lowest_of_restarts, may_have_valleys
 from gamstats.solvers.rows import Rows
 from gamstats.solvers.scoring import identified, scoring_step
 from gamstats.solvers.separation import find_separation
 from gamstats.threads import blas_for
+
+_SEVERAL_MINIMA = (
+    "The deviance has several local minima, as it can with the {link} link in a small or noisy "
+    "sample. This is the lowest that was found, and its standard errors and tests ignore the "
+    "others. Try another link or fewer terms."
+)
 
 
 def estimate_unpenalized(
@@ -41,13 +48,29 @@ def estimate_unpenalized(
         if not solution.converged and at.coefficients is not None:
             fresh = _solve(problem, problem.linearize(None), settings)
             solution = min(solution, fresh, key=lambda each: each.at.deviance)
-        if has_pole(family) and len(kept):
-            solution = best_beside_pole(problem, solution, settings.control)
+        rivalled = False
+        if len(kept) and not settings.firth:
+            solution, rivalled = _restarted(problem, solution, settings.control, start is None)
         if family.link_falls_short and find_separation(problem, solution.at):
             solution = _short_of_limit(problem, settings, solution.history)
         if not settings.firth:
             solution = settled_at_edge(problem, solution, settings.control)
-        return _estimate(problem, solution, kept, rows.n_columns, settings, check_separation)
+        estimate = _estimate(problem, solution, kept, rows.n_columns, settings, check_separation)
+    if rivalled and estimate.separation is None:
+        return replace(estimate, limits=(_SEVERAL_MINIMA.format(link=family.link.name),))
+    return estimate
+
+
+def _restarted(
+    problem: Problem, solution: Solution, control: Control, cold: bool
+) -> tuple[Solution, bool]:
+    """The lowest minimum found, and whether it has a rival. A given start picks its own valley."""
+    if has_pole(problem.family):
+        # Most other ends are then on level ground, and the pole has a remark of its own.
+        return lowest_of_restarts(problem, solution, control)[0], False
+    if cold and may_have_valleys(problem, solution):
+        return lowest_of_restarts(problem, solution, control)
+    return solution, False
 
 
 def _solve(problem: Problem, at: Linearization, settings: Settings) -> Solution:
