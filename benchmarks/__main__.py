@@ -61,6 +61,8 @@ def report(workload, name, result, ours):
         faults.append(f"OVER {workload.ceilings[name]:g}x")
     if result is ours and result.peak_mb > (workload.peak_mb or np.inf):
         faults.append(f"MISSED {workload.peak_mb:g} MB")
+    if result is ours and result.seconds > (workload.most_seconds or np.inf):
+        faults.append(f"MISSED {workload.most_seconds:g} s")
     cells = (
         f"{result.seconds * 1000:11.2f} ms {result.peak_mb:6.0f} MB {ratio:7.2f}x {distance:8.1e}"
     )

@@ -53,6 +53,7 @@ class Workload:
     tolerance: float = 2e-3
     tenfold_of: str | None = None
     ceilings: dict[str, float] = field(default_factory=dict)
+    most_seconds: float | None = None
 
 
 def ours(function, formula, **options):

@@ -139,5 +139,6 @@ WORKLOADS = [
         binomial_data(1_000_000, 5000),
         {"gamstats": ours("gam", WITH_RANDOM_EFFECT, family="binomial", method="REML")},
         peak_mb=2000,
+        most_seconds=60,
     ),
 ]

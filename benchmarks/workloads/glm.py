@@ -87,6 +87,7 @@ WORKLOADS = [
         logistic_data(1_000_000, 3, 5000),
         {"gamstats": by("irls", 3), "gamstats, ADMM": by("admm", 3)},
         peak_mb=2000,
+        most_seconds=60,
         ceilings={"gamstats, ADMM": 1.5},
     ),
 ]

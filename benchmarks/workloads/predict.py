@@ -33,5 +33,6 @@ WORKLOADS = [
                 f"library(mgcv); fit <- gam({FORMULA}, data = d); row <- d[1, ]",
             ),
         },
+        most_seconds=0.001,
     )
 ]
