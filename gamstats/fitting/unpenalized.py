@@ -64,7 +64,10 @@ def estimate_unpenalized(
 def _restarted(
     problem: Problem, solution: Solution, control: Control, cold: bool
 ) -> tuple[Solution, bool]:
-    """The lowest minimum found, and whether it has a rival. A given start picks its own valley."""
+    """The lowest minimum found, and whether it has a rival.
+
+    A given start picks its own valley, unless a step may have carried it across a pole.
+    """
     if has_pole(problem.family):
         # Most other ends are then on level ground, and the pole has a remark of its own.
         return lowest_of_restarts(problem, solution, control)[0], False
