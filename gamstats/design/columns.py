@@ -118,8 +118,11 @@ def _from_matrix(value: Any, names: tuple[str, ...], name: str) -> Numeric:
 
 def labels_of(index: pd.Index[Any]) -> list[Any]:
     """`index.tolist()`, which is slow for strings: pandas takes them from Arrow one at a time."""
-    items = _string_items(index.array) if isinstance(index.dtype, pd.StringDtype) else [None]
-    return items if all(isinstance(item, str) for item in items) else index.tolist()
+    if isinstance(index.dtype, pd.StringDtype):
+        items = _string_items(index.array)
+        if all(isinstance(item, str) for item in items):  # Arrow has its own missing value.
+            return items
+    return list(index.tolist())
 
 
 def _string_items(values: Any) -> list[Any]:

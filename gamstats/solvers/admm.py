@@ -80,8 +80,7 @@ def admm(problem: Problem, at: Linearization, control: Control) -> Solution:
         # With no start to compare it with, ADMM may have run off along a loss that levels out.
         fresh = newton(problem, at, rest)
         finish = min(finish, fresh, key=lambda each: problem.objective(each.at))
-    history = replace(outcome.history, newton_steps=finish.iterations)
-    return Solution(finish.at, iterations + finish.iterations, finish.converged, history)
+    return Solution(end, iterations, False, outcome.history).followed_by(finish)
 
 
 def _iterate(problem: Problem, at: Linearization, control: Control) -> _Outcome:

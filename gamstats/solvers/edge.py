@@ -68,10 +68,8 @@ def settled_at_edge(problem: Problem, solution: Solution, control: Control) -> S
     before = problem.objective(solution.at)
     if problem.objective(at) > before + 1e-7 * problem.size(before):
         return replace(solution, rows_at_edge=near)
-    history, steps = solution.history, inside.iterations
-    history = history and replace(history, newton_steps=history.newton_steps + steps)
     near = rows_at_edge(problem, at.origin)
-    return Solution(at, solution.iterations + steps, inside.converged, history, None, near)
+    return solution.followed_by(replace(inside, at=at, rows_at_edge=near))
 
 
 def _steps_outside(problem: Problem, solution: Solution) -> bool:

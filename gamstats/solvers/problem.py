@@ -6,7 +6,7 @@ The problem is to minimise Σ loss(η) + βᵀSβ/2 over β, where η = Xβ + of
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from gamstats._kernels.losses import residual_squares
 from gamstats.arrays import FloatArray
 from gamstats.families.family import Family, Working
 from gamstats.matrix.cholesky import Factorization, factorize
-from gamstats.solvers.rows import Chunk, Rows, Sums
+from gamstats.solvers.rows import Chunk, Rows, Sums, add
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +88,12 @@ class Problem:
         Outside the family's range the deviance is infinite.
         """
         observed, borrowed = observed and not self.family.canonical, gram is not None
-        sums = self.rows.total(_model_sums, self.family, coefficients, observed, not borrowed)
+        arguments = (self.family, coefficients, observed, not borrowed)
+        sums = self.rows.total(_model_sums, *arguments, combine=_add_models)
         deviance, own, score, squares, least = sums
         gram = own if gram is None else gram
         return Linearization(
-            coefficients, observed, deviance, gram, score, squares, least.value, borrowed
+            coefficients, observed, deviance, gram, score, squares, least, borrowed
         )
 
     def with_curvature(self, at: Linearization) -> Linearization:
@@ -168,6 +169,12 @@ class Solution:
     def coefficients(self) -> FloatArray:
         return self.at.origin
 
+    def followed_by(self, later: Solution) -> Solution:
+        """Where further Newton steps ended, with the work of both on its record."""
+        steps, history = later.iterations, self.history
+        history = history and replace(history, newton_steps=history.newton_steps + steps)
+        return replace(later, iterations=self.iterations + steps, history=history)
+
 
 def working_at(
     chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool
@@ -188,25 +195,20 @@ def scoring_terms(
     return Working(deviance, score + weights * chunk.without_offset(eta), weights)
 
 
-@dataclass(frozen=True)
-class _Least:
-    """A number whose sum with another is the smaller, so that it travels among the sums."""
-
-    value: float
-
-    def __add__(self, other: _Least) -> _Least:
-        return self if self.value <= other.value else other
-
-
 def _model_sums(
     chunk: Chunk, family: Family, coefficients: FloatArray | None, observed: bool, with_gram: bool
 ) -> Sums:
     deviance, score, weights = scoring_terms(chunk, family, coefficients, observed)
     mass, squares, least = residual_squares(score, weights)
     if not math.isfinite(deviance + mass):
-        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf, _Least(0.0)
+        return math.inf, np.zeros((1, 1)), np.zeros(chunk.design.n_columns), math.inf, 0.0
     gram = chunk.design.gram(weights) if with_gram else np.zeros((1, 1))
-    return deviance, gram, chunk.design.rmatvec(score), squares, _Least(least)
+    return deviance, gram, chunk.design.rmatvec(score), squares, least
+
+
+def _add_models(first: Sums, second: Sums) -> Sums:
+    """The last of a model's sums is its least square, which is a minimum."""
+    return (*add(first[:-1], second[:-1]), min(first[-1], second[-1]))
 
 
 def _hessian_sums(chunk: Chunk, family: Family, coefficients: FloatArray) -> Sums:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -53,10 +52,7 @@ def lowest_of_restarts(
     best = min(others, key=lambda each: each.at.deviance, default=solution)
     margin = _DISTINCT * problem.size(solution.at.deviance)
     if best.at.deviance < solution.at.deviance - margin:
-        found = newton(problem, best.at, control)
-        steps, history = best.iterations + found.iterations, solution.history
-        history = history and replace(history, newton_steps=history.newton_steps + steps)
-        return replace(found, iterations=solution.iterations + steps, history=history), True
+        return solution.followed_by(best).followed_by(newton(problem, best.at, control)), True
     reach = _RIVAL * _dispersion(problem, solution.at)
     near = [each for each in others if margin < each.at.deviance - solution.at.deviance < reach]
     return solution, any(each.converged and problem.exact_hessian(each.at) for each in near)

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.linalg import lapack, qr
 
 from gamstats.arrays import BoolArray, FloatArray, IntArray
+from gamstats.matrix.cholesky import Cholesky
 from gamstats.smooths.penalty import SmoothPenalty
 from gamstats.solvers.problem import Quadratic
 
@@ -118,7 +119,7 @@ def _range_of(root: FloatArray) -> tuple[float, FloatArray]:
     order = np.argsort(-np.abs(root).max(axis=1))
     q, upper, _ = qr(root[order], mode="economic", pivoting=True, check_finite=False)
     q = q[np.argsort(order)]
-    return 2 * float(np.log(np.abs(upper.diagonal())).sum()), q @ q.T
+    return Cholesky(upper).log_determinant, q @ q.T
 
 
 def diagonalize(spans: Sequence[PenalizedSpan], p: int) -> tuple[Penalties, tuple[Rotation, ...]]:
